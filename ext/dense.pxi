@@ -1,0 +1,143 @@
+# The dense kernel. The array is a matrix whose rows run over its `inner` fastest indices; each row meets
+# a table of the products of x over those indices. Four rows go at a time, from four distant places,
+# which keeps four prefetch streams busy and shares the table's loads.
+
+cdef enum:
+    SHORTEST_ROW = 128
+    # The longest run of plain additions, along a row and down the rows.
+    RUN = 2048
+
+
+cdef class DenseKernel(Kernel):
+    """Entries first, first + 1, ... of an array in C or Fortran order: whole slices of its slowest index."""
+
+    cdef const double[::1] values
+    cdef bint fortran
+    cdef int inner
+    cdef Py_ssize_t length
+    cdef int64_t first_row
+
+    def __init__(self, const double[::1] values, int order, Py_ssize_t dim, bint fortran, int64_t first=0):
+        self.values, self.fortran, self.inner, self.length = values, fortran, 1, dim
+        while self.length < SHORTEST_ROW and self.inner < order - 1:
+            self.inner += 1
+            self.length *= dim
+        if first % self.length or values.shape[0] % self.length or first + len(values) > int(dim) ** <object>order:
+            raise ValueError("the values are not whole rows of the tensor")
+        self.first_row = first // self.length
+        self.grain = max(<int64_t>GRAIN, 4 * self.length)
+        cdef int64_t size = values.shape[0], rows = size // self.length
+        if fortran:
+            depth = min(rows, <int64_t>RUN) + self.length // dim
+        else:
+            depth = min(self.length, <int64_t>RUN) // 2 + self.length // RUN
+        self.describe(order, dim, size, depth + order + 12, <double>size * order)
+
+    cdef void fill_table(self, double *table, const double *x, int degree) noexcept nogil:
+        cdef Py_ssize_t i, filled = 1
+        table[0] = 1
+        for _ in range(degree):
+            for i in range(self.dim - 1, -1, -1):
+                simd.scale(table + i * filled, table, x[i], filled)
+            filled *= self.dim
+
+    cdef inline double weight(self, const double *x, int64_t *row, int count) noexcept nogil:
+        """The product of x over a row's `count` fastest outer indices, which are divided out of row."""
+        cdef double product = 1
+        for _ in range(count):
+            product *= x[row[0] % self.dim]
+            row[0] //= self.dim
+        return product
+
+    cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
+                    double *extremes) noexcept nogil:
+        cdef int64_t first = (start + self.length - 1) // self.length
+        cdef int64_t last = (stop + self.length - 1) // self.length
+        cdef double *work = <double *>calloc(2 * (self.length + PAD + self.dim), sizeof(double))
+        if work == NULL:
+            return NO_MEMORY
+        cdef double *total = work
+        cdef double *table = aligned(work + 2 * self.dim)
+        self.fill_table(table, x, self.inner - self.fortran)
+        if self.fortran:
+            self.add_down(x, first, last, table, total, extremes)
+        else:
+            self.add_along(x, first, last, table, total, extremes)
+        simd.axpy(total, total + self.dim, 1, self.dim)
+        simd.axpy(out, total, 1, self.dim)
+        free(work)
+        return DONE
+
+    cdef inline int pick(self, int64_t first, int64_t last, int64_t turn, int64_t *numbers,
+                         const double **rows) noexcept nogil:
+        """One row from each quarter of [first, last), and how many are real; the rest repeat the first."""
+        cdef int r, real = 0
+        for r in range(4):
+            numbers[r] = first + r * ((last - first + 3) // 4) + turn
+            real += numbers[r] < last
+            rows[r] = &self.values[(numbers[r] if numbers[r] < last else numbers[0]) * self.length]
+            numbers[r] += self.first_row
+        return real
+
+    cdef void add_along(self, const double *x, int64_t first, int64_t last, const double *table,
+                        double *total, double *extremes) noexcept nogil:
+        """C order: a row's dot product with the table goes to the row's slowest index."""
+        cdef const double *rows[4]
+        cdef int64_t numbers[4]
+        cdef double dots[4]
+        cdef double sums[4]
+        cdef int64_t turn
+        cdef Py_ssize_t at, count
+        cdef int r, real
+        for turn in range((last - first + 3) // 4):
+            real = self.pick(first, last, turn, numbers, rows)
+            sums[:] = [0, 0, 0, 0]
+            at = 0
+            while at < self.length:
+                count = min(<Py_ssize_t>RUN, self.length - at)
+                simd.dot4(rows, table + at, count, dots)
+                for r in range(4):
+                    if extremes != NULL:
+                        simd.scan(rows[r], count, extremes)
+                    sums[r] += dots[r]
+                    rows[r] += count
+                at += count
+            for r in range(real):
+                sums[r] *= self.weight(x, &numbers[r], self.order - self.inner - 1)
+                add_exactly(total + numbers[r], total + self.dim + numbers[r], sums[r])
+
+    cdef void add_down(self, const double *x, int64_t first, int64_t last, double *table,
+                       double *total, double *extremes) noexcept nogil:
+        """Fortran order: weighted rows are summed, and that sum is contracted down to its fastest index."""
+        cdef double *summed = aligned(table + self.length + PAD // 2)
+        cdef const double *rows[4]
+        cdef int64_t numbers[4]
+        cdef double weights[4]
+        cdef double unused[4]
+        cdef int64_t turn, turns = (last - first + 3) // 4
+        cdef Py_ssize_t i
+        cdef int r, real
+        for turn in range(turns):
+            real = self.pick(first, last, turn, numbers, rows)
+            for r in range(4):
+                weights[r] = self.weight(x, &numbers[r], self.order - self.inner) if r < real else 0
+            simd.sweep4(rows, weights, summed, summed, self.length, unused)
+            if extremes != NULL:
+                for r in range(real):
+                    simd.scan(rows[r], self.length, extremes)
+            if (turn + 1) % (RUN // 4) == 0 or turn + 1 == turns:
+                simd.scale(summed, summed, table[0], self.dim)
+                for i in range(1, self.length // self.dim):
+                    simd.axpy(summed, summed + i * self.dim, table[i], self.dim)
+                for i in range(self.dim):
+                    add_exactly(total + i, total + self.dim + i, summed[i])
+                memset(summed, 0, self.length * sizeof(double))
+
+    def contract_and_scan(self, const double[::1] x not None, int threads=1):
+        """(A x^(m-1), extremes of the entries), from one pass."""
+        g = empty(self.dim)
+        cdef double[::1] out = g
+        cdef double found[2]
+        found[:] = [INFINITY, 0]
+        self.contract_into(optional_vector(x, self.dim), &out[0], found, threads)
+        return g, (found[0], found[1])

@@ -1,0 +1,172 @@
+# Lists of rows, and the passes that tidy them.
+#
+# Row i is members[offsets[i]:offsets[i + 1]], or `width` members wide where there are no offsets.
+
+cdef struct RowList:
+    const int32_t *members
+    const int64_t *offsets
+    int64_t width
+    int64_t count
+
+
+cdef RowList row_list(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width) noexcept:
+    cdef const int32_t *first = &members[0] if members.shape[0] else NULL
+    if offsets is None:
+        return RowList(first, NULL, width, members.shape[0] // width)
+    return RowList(first, &offsets[0], width, offsets.shape[0] - 1)
+
+
+cdef inline int64_t row_begin(const RowList *rows, int64_t row) noexcept nogil:
+    return row * rows.width if rows.offsets == NULL else rows.offsets[row]
+
+
+cdef inline int64_t row_size(const RowList *rows, int64_t row) noexcept nogil:
+    return rows.width if rows.offsets == NULL else rows.offsets[row + 1] - rows.offsets[row]
+
+
+cdef inline bint inside_block(const int32_t *members, int64_t size, const int32_t *blocks) noexcept nogil:
+    cdef int64_t place
+    for place in range(size):
+        if blocks[members[place]] < 0 or blocks[members[place]] != blocks[members[0]]:
+            return False
+    return True
+
+
+cdef extern from "<stdlib.h>" nogil:
+    void qsort(void *, size_t, size_t, int (*)(const void *, const void *) noexcept nogil)
+
+
+cdef int compare_members(const void *a, const void *b) noexcept nogil:
+    return (<const int32_t *>a)[0] - (<const int32_t *>b)[0]
+
+
+def sort_rows(int32_t[::1] members, const int64_t[::1] offsets, int64_t width):
+    """Sort each row in place; return whether a row holds a member twice."""
+    cdef RowList rows = row_list(members, offsets, width)
+    cdef int64_t row, size, place, back
+    cdef int32_t *own
+    cdef int32_t moving, held
+    cdef bint repeats = False
+    with nogil:
+        for row in range(rows.count):
+            own, size = <int32_t *>rows.members + row_begin(&rows, row), row_size(&rows, row)
+            if size > 32:
+                qsort(own, size, sizeof(int32_t), compare_members)
+            else:
+                # Insertion without a branch on the data, which would be mispredicted half the time.
+                for place in range(1, size):
+                    moving = own[place]
+                    for back in range(place):
+                        held = own[back]
+                        own[back] = min(held, moving)
+                        moving = max(held, moving)
+                    own[place] = moving
+            for place in range(1, size):
+                repeats |= own[place] == own[place - 1]
+    return repeats
+
+
+cdef extern from * nogil:
+    """
+    #ifdef __GNUC__
+    #define tp_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define tp_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "tp_prefetch"(const void *)
+
+
+cdef inline uint64_t scramble(uint64_t key) noexcept nogil:
+    key *= 0x9E3779B97F4A7C15ULL
+    return key ^ (key >> 32)
+
+
+cdef inline uint64_t row_hash(const RowList *rows, int64_t row) noexcept nogil:
+    cdef const int32_t *own = rows.members + row_begin(rows, row)
+    cdef uint64_t key = 0
+    cdef int64_t place
+    for place in range(row_size(rows, row)):
+        key = scramble(key + own[place] + 1)
+    return key
+
+
+def merge_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width,
+               const double[::1] weights):
+    """Weights with each repeated row's total on its first copy, and 0 on the others."""
+    cdef RowList rows = row_list(members, offsets, width)
+    if rows.count >> 31:
+        raise OverflowError("repeats can be merged among at most 2^31 rows")
+    totals = np.zeros(rows.count)
+    cdef double[::1] total = totals, error = np.zeros(0 if weights is None else rows.count)
+    # A slot holds a row's number plus one, under the high bits of its hash, which spare most comparisons.
+    cdef uint64_t key, slot, mask = (<uint64_t>1 << int(rows.count * 3 // 2).bit_length()) - 1
+    cdef uint64_t low = (<uint64_t>1 << int(rows.count).bit_length()) - 1
+    cdef unsigned int[::1] table = np.zeros(mask + 1, np.uintc)
+    cdef uint64_t keys[16]
+    cdef int64_t row, ahead, first, size
+    with nogil:
+        for ahead in range(rows.count + 16):
+            key, row = keys[ahead & 15] if ahead >= 16 else 0, ahead - 16
+            if ahead < rows.count:
+                keys[ahead & 15] = row_hash(&rows, ahead)
+                prefetch(&table[keys[ahead & 15] & mask])
+            if row < 0:
+                continue
+            slot, size, first = key & mask, row_size(&rows, row), row
+            key = (key >> 32) & ~low
+            while table[slot]:
+                first = (table[slot] & low) - 1
+                if (table[slot] & ~low) == key and row_size(&rows, first) == size and not memcmp(
+                        rows.members + row_begin(&rows, first), rows.members + row_begin(&rows, row),
+                        size * sizeof(int32_t)):
+                    break
+                slot, first = (slot + 1) & mask, row
+            table[slot] = key | (first + 1)
+            if weights is None:
+                total[first] += 1
+            elif first == row:
+                total[row] = weights[row]
+            else:
+                add_exactly(&total[first], &error[first], weights[row])
+    if weights is not None:
+        np.add(totals, error, out=totals, where=totals < INFINITY)
+    return totals
+
+
+def restrict_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width,
+                  const int32_t[::1] blocks, const int32_t[::1] numbers):
+    """(renumbered members, mask) of the rows that lie inside one block; block -1 holds none."""
+    cdef RowList rows = row_list(members, offsets, width)
+    mask, chosen = empty(rows.count, np.uint8), empty(members.shape[0], np.int32)
+    cdef uint8_t[::1] keep = mask
+    cdef int32_t[::1] out = chosen
+    cdef const int32_t *own
+    cdef int64_t row, place, size, filled = 0
+    with nogil:
+        for row in range(rows.count):
+            own, size = rows.members + row_begin(&rows, row), row_size(&rows, row)
+            keep[row] = inside_block(own, size, &blocks[0])
+            if keep[row]:
+                for place in range(size):
+                    out[filled + place] = numbers[own[place]]
+                filled += size
+    return chosen[:filled], mask.view(bool)
+
+
+def close_gaps(int32_t[::1] members, Py_ssize_t bound):
+    """Renumber members, all below bound, to 0, 1, 2, ... in place; return the numbers that they had."""
+    used = np.zeros(bound, np.uint8)
+    cdef uint8_t[::1] seen = used
+    cdef int32_t[::1] numbers
+    cdef Py_ssize_t at
+    with nogil:
+        for at in range(members.shape[0]):
+            seen[members[at]] = 1
+    old = np.flatnonzero(used)
+    if len(old) < bound:
+        numbers = np.cumsum(used, dtype=np.int32)
+        with nogil:
+            for at in range(members.shape[0]):
+                members[at] = numbers[members[at]] - 1
+    return old

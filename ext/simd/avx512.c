@@ -1,0 +1,28 @@
+#include "loops.h"
+
+#ifdef TP_X86
+#include <immintrin.h>
+
+#define TABLE tp_avx512
+#define NAME "avx512"
+#ifdef __GNUC__
+#define TARGET __attribute__((target("avx512f,avx2,fma")))
+#else
+#define TARGET
+#endif
+
+#define W 8
+typedef __m512d vec;
+#define load _mm512_loadu_pd
+#define load_first(p, n) _mm512_maskz_loadu_pd((__mmask8)((1u << (n)) - 1), p)
+#define store _mm512_storeu_pd
+#define splat _mm512_set1_pd
+#define add _mm512_add_pd
+#define mul _mm512_mul_pd
+#define fused _mm512_fmadd_pd
+#define least _mm512_min_pd
+#define most _mm512_max_pd
+#define across _mm512_reduce_add_pd
+
+#include "template.h"
+#endif

@@ -1,0 +1,48 @@
+/* The innermost loops: one table per instruction set, all built from template.h. */
+#ifndef TP_LOOPS_H
+#define TP_LOOPS_H
+
+#include <stddef.h>
+
+/* Tables, adjoints and polynomials have this many doubles of finite padding, so loops may overrun. */
+#define TP_PAD 32
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define TP_X86 1
+#endif
+
+typedef struct {
+    const char *name;
+    int lanes;
+    /* The plain read that benchmarks compare with. */
+    double (*total)(const double *a, ptrdiff_t n);
+    /* Widens range = {min, max}; a NaN or an infinity makes the maximum infinite. */
+    void (*scan)(const double *a, ptrdiff_t n, double *range);
+    double (*dot)(const double *a, const double *b, ptrdiff_t n);
+    /* dots[r] = rows[r] . table */
+    void (*dot4)(const double *const *rows, const double *table, ptrdiff_t n, double *dots);
+    /* adjoint += weight * row; returns row . table */
+    double (*sweep)(const double *row, double weight, const double *table, double *adjoint, ptrdiff_t n);
+    /* The same for four rows, which share each load and store of the table and adjoint. */
+    void (*sweep4)(const double *const *rows, const double *weights, const double *table, double *adjoint,
+                   ptrdiff_t n, double *dots);
+    void (*scale)(double *out, const double *a, double factor, ptrdiff_t n);
+    void (*axpy)(double *out, const double *a, double factor, ptrdiff_t n);
+    void (*power)(double *out, const double *x, int exponent, ptrdiff_t n);
+    void (*divide)(double *out, const double *a, const double *b, ptrdiff_t n);
+    /* out = x * exp(step), for |step| <= 700 */
+    void (*grow)(double *out, const double *x, const double *step, ptrdiff_t n);
+    /* q <- log(factor * q) and p <- p * (factor * q - 1), for normal positive factor * q */
+    void (*deviate)(double *q, double *p, double factor, ptrdiff_t n);
+    /* out[i] = sum_j a[first + i - j] * b[j]; a is padded with zeros on both sides */
+    void (*convolve)(double *out, ptrdiff_t first, ptrdiff_t count, const double *a, ptrdiff_t na,
+                     const double *b, ptrdiff_t nb);
+    /* The blow-up series (series.pxi) of `lanes` edges at once; arrays are [member][lane], and work holds
+       (2 * size + 4) * (degree + 1) * lanes doubles. */
+    void (*series)(const double *x, int size, int degree, double *first, double *second, double *work);
+} tp_loops;
+
+/* The index-th instruction set that this CPU runs, best first; NULL past the last. */
+const tp_loops *tp_supported_loops(int index);
+
+#endif

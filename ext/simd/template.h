@@ -1,0 +1,254 @@
+/* The loops of loops.h, written once over a vector type of W doubles that the including file defines.
+   load_first(p, n) reads n < W doubles and zeroes the other lanes. */
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#define LOOP TARGET static
+#define FOUR(op) op(0) op(1) op(2) op(3)
+
+LOOP double total(const double *a, ptrdiff_t n) {
+    vec s0 = splat(0), s1 = s0, s2 = s0, s3 = s0;
+    ptrdiff_t i = 0;
+#define STEP(r) s##r = add(s##r, load(a + i + r * W));
+    for (; i + 4 * W <= n; i += 4 * W) { FOUR(STEP) }
+#undef STEP
+    double sum = across(add(add(s0, s1), add(s2, s3)));
+    for (; i < n; i++) sum += a[i];
+    return sum;
+}
+
+LOOP void scan(const double *a, ptrdiff_t n, double *range) {
+    /* Minimum and maximum instructions may drop a NaN; 0 * a keeps it, and makes one of an infinity. */
+    vec zero = splat(0), low = splat(range[0]), high = splat(range[1]), poison = zero;
+    double lows[W], highs[W];
+    ptrdiff_t i = 0;
+    for (; i + 4 * W <= n; i += 4 * W) {
+        vec p = load(a + i), q = load(a + i + W), r = load(a + i + 2 * W), s = load(a + i + 3 * W);
+        low = least(low, least(least(p, q), least(r, s)));
+        high = most(high, most(most(p, q), most(r, s)));
+        poison = add(poison, fused(p, zero, fused(q, zero, fused(r, zero, mul(s, zero)))));
+    }
+    double flag = across(poison);
+    store(lows, low);
+    store(highs, high);
+    for (int lane = 0; lane < W; lane++) {
+        if (lows[lane] < range[0]) range[0] = lows[lane];
+        if (highs[lane] > range[1]) range[1] = highs[lane];
+    }
+    for (; i < n; i++) {
+        if (a[i] < range[0]) range[0] = a[i];
+        if (a[i] > range[1]) range[1] = a[i];
+        flag += 0 * a[i];
+    }
+    if (flag != 0) range[1] = INFINITY;
+}
+
+LOOP double dot(const double *a, const double *b, ptrdiff_t n) {
+    vec s0 = splat(0), s1 = s0, s2 = s0, s3 = s0;
+    ptrdiff_t i = 0;
+#define STEP(r) s##r = fused(load(a + i + r * W), load(b + i + r * W), s##r);
+    for (; i + 4 * W <= n; i += 4 * W) { FOUR(STEP) }
+    for (; i + W <= n; i += W) { STEP(0) }
+#undef STEP
+    if (i < n) s1 = fused(load_first(a + i, n - i), load_first(b + i, n - i), s1);
+    return across(add(add(s0, s1), add(s2, s3)));
+}
+
+#define OPEN_ROW(r) const double *a##r = rows[r]; vec s##r = splat(0), u##r = s##r;
+#define CLOSE_ROW(r) dots[r] = across(add(s##r, u##r));
+
+LOOP void dot4(const double *const *rows, const double *table, ptrdiff_t n, double *dots) {
+    FOUR(OPEN_ROW)
+    ptrdiff_t i = 0;
+    for (; i + 2 * W <= n; i += 2 * W) {
+        vec t = load(table + i), next = load(table + i + W);
+#define STEP(r) s##r = fused(load(a##r + i), t, s##r); u##r = fused(load(a##r + i + W), next, u##r);
+        FOUR(STEP)
+#undef STEP
+    }
+    if (i + W <= n) {
+        vec t = load(table + i);
+#define STEP(r) s##r = fused(load(a##r + i), t, s##r);
+        FOUR(STEP)
+#undef STEP
+        i += W;
+    }
+    if (i < n) {
+        vec t = load_first(table + i, n - i);
+#define STEP(r) u##r = fused(load_first(a##r + i, n - i), t, u##r);
+        FOUR(STEP)
+#undef STEP
+    }
+    FOUR(CLOSE_ROW)
+}
+
+LOOP double sweep(const double *row, double weight, const double *table, double *adjoint, ptrdiff_t n) {
+    vec w = splat(weight), s0 = splat(0), s1 = s0, s2 = s0, s3 = s0, a;
+    ptrdiff_t i = 0;
+#define USE(r) s##r = fused(a, load(table + i + r * W), s##r); \
+    store(adjoint + i + r * W, fused(a, w, load(adjoint + i + r * W)));
+#define STEP(r) a = load(row + i + r * W); USE(r)
+    for (; i + 4 * W <= n; i += 4 * W) { FOUR(STEP) }
+    for (; i + W <= n; i += W) { STEP(0) }
+    if (i < n) { a = load_first(row + i, n - i); USE(0) }
+#undef STEP
+#undef USE
+    return across(add(add(s0, s1), add(s2, s3)));
+}
+
+LOOP void sweep4(const double *const *rows, const double *weights, const double *table, double *adjoint,
+                 ptrdiff_t n, double *dots) {
+#define OPEN(r) const double *a##r = rows[r]; vec s##r = splat(0), w##r = splat(weights[r]);
+#define USE(r) s##r = fused(a, t, s##r); sum = fused(a, w##r, sum);
+#define WHOLE(r) a = load(a##r + i); USE(r)
+#define PART(r) a = load_first(a##r + i, n - i); USE(r)
+#define COLUMN(row) { vec a, t = load(table + i), sum = load(adjoint + i); FOUR(row) store(adjoint + i, sum); }
+#define CLOSE(r) dots[r] = across(s##r);
+    FOUR(OPEN)
+    ptrdiff_t i = 0;
+    for (; i + W <= n; i += W) COLUMN(WHOLE)
+    if (i < n) COLUMN(PART)
+    FOUR(CLOSE)
+#undef USE
+}
+
+/* The entrywise loops are left to the compiler's vectoriser. */
+
+LOOP void scale(double *out, const double *a, double factor, ptrdiff_t n) {
+    for (ptrdiff_t i = 0; i < n; i++) out[i] = factor * a[i];
+}
+
+LOOP void axpy(double *out, const double *a, double factor, ptrdiff_t n) {
+    for (ptrdiff_t i = 0; i < n; i++) out[i] += factor * a[i];
+}
+
+LOOP void divide(double *out, const double *a, const double *b, ptrdiff_t n) {
+    for (ptrdiff_t i = 0; i < n; i++) out[i] = a[i] / b[i];
+}
+
+LOOP void power(double *out, const double *x, int exponent, ptrdiff_t n) {
+    if (exponent == 1) {
+        memcpy(out, x, n * sizeof *x);
+        return;
+    }
+    power(out, x, exponent / 2, n);
+    if (exponent & 1)
+        for (ptrdiff_t i = 0; i < n; i++) out[i] *= out[i] * x[i];
+    else
+        for (ptrdiff_t i = 0; i < n; i++) out[i] *= out[i];
+}
+
+/* exp and log to a few ulps, with no branch or call. They only steer the iteration: no bound uses them. */
+
+static inline uint64_t bits_of(double value) { uint64_t bits; memcpy(&bits, &value, 8); return bits; }
+static inline double from_bits(uint64_t bits) { double value; memcpy(&value, &bits, 8); return value; }
+
+#define LN2 0.6931471805599453
+#define LN2_HIGH 0.693145751953125 /* few enough bits that its multiples are exact */
+#define LN2_LOW 1.4286068203094173e-06
+#define ROUNDER 6755399441055744.0 /* 1.5 * 2^52: adding it leaves an integer in the low bits */
+
+LOOP void grow(double *out, const double *x, const double *step, ptrdiff_t n) {
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double shifted = step[i] * (1 / LN2) + ROUNDER, k = shifted - ROUNDER;
+        double r = step[i] - k * LN2_HIGH - k * LN2_LOW, r2 = r * r;
+        double even = 1. / 2 + r2 * (1. / 24 + r2 * (1. / 720 + r2 * (1. / 40320 + r2 * (1. / 3628800 +
+                      r2 * (1. / 479001600)))));
+        double odd = 1 + r2 * (1. / 6 + r2 * (1. / 120 + r2 * (1. / 5040 + r2 * (1. / 362880 +
+                     r2 * (1. / 39916800 + r2 * (1. / 6227020800.))))));
+        out[i] = (x[i] + x[i] * (r * odd + r2 * even)) * from_bits((bits_of(shifted) + 1023) << 52);
+    }
+}
+
+LOOP void deviate(double *q, double *p, double factor, ptrdiff_t n) {
+    const uint64_t one = bits_of(1), root_half = bits_of(0.7071067811865476);
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double ratio = factor * q[i];
+        uint64_t biased = (bits_of(ratio) + one - root_half) >> 52;
+        double k = from_bits(bits_of(ROUNDER) + biased) - (ROUNDER + 1023);
+        double f = from_bits(bits_of(ratio) + one - (biased << 52));
+        double s = (f - 1) / (f + 1), s2 = s * s, s4 = s2 * s2;
+        double atanh = 1 + s4 * (1. / 5 + s4 * (1. / 9 + s4 * (1. / 13 + s4 * (1. / 17)))) +
+                       s2 * (1. / 3 + s4 * (1. / 7 + s4 * (1. / 11 + s4 * (1. / 15 + s4 * (1. / 19)))));
+        q[i] = k * LN2 + 2 * s * atanh;
+        p[i] *= ratio - 1;
+    }
+}
+
+LOOP void convolve(double *out, ptrdiff_t first, ptrdiff_t count, const double *a, ptrdiff_t na,
+                   const double *b, ptrdiff_t nb) {
+    for (ptrdiff_t i = 0; i < count; i += 4 * W) {
+        ptrdiff_t at = first + i, j = at < na ? 0 : at - na + 1, stop = at + 4 * W < nb ? at + 4 * W : nb;
+        vec s0 = splat(0), s1 = s0, s2 = s0, s3 = s0;
+#define STEP(r) s##r = fused(load(a + (at - j + r * W)), splat(b[j]), s##r);
+        for (; j < stop; j++) { FOUR(STEP) }
+#undef STEP
+#define STEP(r) store(out + i + r * W, s##r);
+        FOUR(STEP)
+#undef STEP
+    }
+}
+
+/* Coefficient k of the product of two series, in every lane. */
+TARGET static inline vec coefficient(const double *a, const double *b, int k) {
+    vec sum = splat(0);
+    for (int j = 0; j <= k; j++) sum = fused(load(a + j * W), load(b + (k - j) * W), sum);
+    return sum;
+}
+
+/* out = a * b up to a degree, from the top down, so that out may be a. */
+TARGET static inline void multiply(double *out, const double *a, const double *b, int degree) {
+    int k = degree;
+    for (; k >= 3; k -= 4) {
+        vec s0 = splat(0), s1 = s0, s2 = s0, s3 = s0;
+        int j = 0;
+#define STEP(r) s##r = fused(load(a + j * W), load(b + (k - r - j) * W), s##r);
+        for (; j <= k - 3; j++) { FOUR(STEP) }
+        STEP(0) STEP(1) STEP(2) j++;
+        STEP(0) STEP(1) j++;
+        STEP(0)
+#undef STEP
+#define STEP(r) store(out + (k - r) * W, s##r);
+        FOUR(STEP)
+#undef STEP
+    }
+    for (; k >= 0; k--) store(out + k * W, coefficient(a, b, k));
+}
+
+/* With phi(s) = (exp(s) - 1) / s, exp(s) = 1 + s phi(s): so a member's series is the product of the
+   others' phi, plus x t times the product of them all. */
+LOOP void series(const double *x, int size, int degree, double *first, double *second, double *work) {
+    const size_t span = (size_t)(degree + 1) * W;
+    double *phi = work, *before = phi + size * span, *after = before + size * span, *inverse = after + span;
+    for (int k = 1; k <= degree; k++) inverse[k] = 1. / (k + 1);
+    for (int k = 0; k <= degree; k++) {
+        store(before + k * W, splat(k == 0));
+        store(after + k * W, splat(k == 0));
+    }
+    for (int u = 0; u < size; u++) {
+        vec term = splat(1);
+        store(phi + u * span, term);
+        for (int k = 1; k <= degree; k++) {
+            term = mul(term, mul(load(x + u * W), splat(inverse[k])));
+            store(phi + u * span + k * W, term);
+        }
+        if (u == 1) memcpy(before + span, phi, span * sizeof *phi);
+        if (u > 1) multiply(before + u * span, before + (u - 1) * span, phi + (u - 1) * span, degree);
+    }
+    const double *most_of = before + (size - 1) * span, *last = phi + (size - 1) * span;
+    vec all1 = coefficient(most_of, last, degree - 1), all2 = coefficient(most_of, last, degree - 2);
+    for (int v = size - 1; v >= 0; v--) {
+        vec own = load(x + v * W), value = fused(own, all1, coefficient(before + v * span, after, degree));
+        store(first + v * W, value);
+        if (second) {
+            vec lower = fused(own, all2, coefficient(before + v * span, after, degree - 1));
+            store(second + v * W, fused(own, lower, value));
+        }
+        if (v == size - 1) memcpy(after, last, span * sizeof *phi);
+        else if (v) multiply(after, after, phi + v * span, degree);
+    }
+}
+
+const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep4, scale, axpy, power, divide,
+                        grow, deviate, convolve, series};

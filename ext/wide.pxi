@@ -1,0 +1,58 @@
+# Wide numbers: a double times a 64-bit power of two, which neither overflow nor underflow.
+
+cdef struct Wide:
+    double fraction
+    int64_t exponent
+
+cdef struct WideSum:
+    double total
+    double error
+    int64_t exponent
+
+cdef int64_t ZERO_EXPONENT = -(<int64_t>1 << 60)
+
+
+cdef inline double power_of_two(int64_t exponent) noexcept nogil:
+    """2^exponent for exponent <= 1023, and 0 below the normal range."""
+    cdef uint64_t bits = <uint64_t>max(exponent + 1023, 0) << 52
+    cdef double value
+    memcpy(&value, &bits, 8)
+    return value
+
+
+cdef inline Wide widen(double fraction, int64_t exponent) noexcept nogil:
+    cdef int shift
+    fraction = frexp(fraction, &shift)
+    return Wide(fraction, exponent + shift)
+
+
+cdef inline double narrow(double fraction, int64_t exponent) noexcept nogil:
+    return ldexp(fraction, max(-3000, min(exponent, 3000)))
+
+
+cdef inline void multiply(Wide *product, double fraction, int64_t exponent) noexcept nogil:
+    """Multiply by a fraction between 2^-200 and 2^200."""
+    product.fraction *= fraction
+    product.exponent += exponent
+    if not 1e-30 < fabs(product.fraction) < 1e30:
+        product[0] = widen(product.fraction, product.exponent)
+
+
+cdef inline void multiply_power(Wide *product, Wide base, int64_t count) noexcept nogil:
+    while count:
+        if count & 1:
+            multiply(product, base.fraction, base.exponent)
+        multiply(&base, base.fraction, base.exponent)
+        count >>= 1
+
+
+cdef inline void accumulate(WideSum *into, double fraction, int64_t exponent) noexcept nogil:
+    cdef double shrink
+    if fraction == 0:
+        return
+    if exponent > into.exponent:
+        shrink = power_of_two(into.exponent - exponent)
+        into.total *= shrink
+        into.error *= shrink
+        into.exponent = exponent
+    add_exactly(&into.total, &into.error, fraction * power_of_two(exponent - into.exponent))

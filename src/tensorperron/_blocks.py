@@ -1,0 +1,65 @@
+"""A partition of the indices into blocks, and reductions over each block."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ._checks import Ints, Mask
+from ._wide import Wide
+
+
+class Blocks:
+    def __init__(self, count: int, labels: Ints) -> None:
+        self.count = count
+        self.labels = labels
+
+    @staticmethod
+    def single(dim: int) -> Blocks:
+        return Blocks(1, np.zeros(dim, np.int32))
+
+    @staticmethod
+    def of_lowest(lowest: Ints) -> Blocks:
+        """From the lowest index of each index's block."""
+        numbers = np.cumsum(lowest == np.arange(len(lowest)), dtype=np.int32)
+        return Blocks(int(numbers[-1]), numbers[lowest] - 1)
+
+    def select(self, chosen: Mask) -> tuple[Ints, Blocks]:
+        """The indices of the chosen blocks, and their partition."""
+        index = np.flatnonzero(chosen[self.labels])
+        numbers = np.cumsum(chosen, dtype=np.int32)
+        return index, Blocks(int(numbers[-1]), numbers[self.labels[index]] - 1)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.labels, minlength=self.count)
+
+    @cached_property
+    def _runs(self) -> tuple[Ints, Ints]:
+        return np.argsort(self.labels, kind="stable"), np.cumsum(self.sizes) - self.sizes
+
+    def _reduce(self, ufunc: np.ufunc, values: Any) -> Any:
+        if self.count == 1:
+            return ufunc.reduce(values, keepdims=True)
+        by_block, starts = self._runs
+        return ufunc.reduceat(values[by_block], starts)
+
+    def min(self, values: Any) -> Any:
+        return self._reduce(np.minimum, values)
+
+    def max(self, values: Any) -> Any:
+        return self._reduce(np.maximum, values)
+
+    def sum(self, values: Any) -> Any:
+        """Pairwise, so that the rounding depth stays small."""
+        return self._reduce(np.add, values)
+
+    def wide_sum(self, values: Wide) -> Wide:
+        top = self.max(values.exponent)
+        return Wide.of(self.sum(values.narrow(self.spread(top))), top)
+
+    def spread(self, per_block: Any) -> Any:
+        """Each block's value on each of its indices, or in a form that broadcasts so."""
+        return per_block if self.count == 1 else per_block[self.labels]

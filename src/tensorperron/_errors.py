@@ -1,0 +1,31 @@
+"""The exceptions and warnings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._result import Result
+
+
+class InvalidInputError(ValueError):
+    """The input is not something that can be solved; the message names the cause."""
+
+
+class TooLargeError(InvalidInputError, MemoryError):
+    """The input needs more memory than the machine has."""
+
+
+class ConvergenceError(RuntimeError):
+    """The solve ended short of its tolerance. `result` holds the best vector, and valid bounds."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message)
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.result)
+
+
+class OutOfRangeError(InvalidInputError):
+    """A vector's powers left the range of a double, on a tensor that can only work in doubles."""

@@ -1,0 +1,32 @@
+"""The choice of kernels: compiled, on the best or the requested instruction set, or else NumPy."""
+
+import os
+import warnings
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from . import _core as kernels
+else:
+    try:
+        kernels = import_module("._core", __package__)
+    except ImportError as error:
+        from .reference import kernels
+
+        warnings.warn(
+            f"tensorperron's compiled kernels are missing ({error}), so it runs on NumPy, far more slowly. "
+            "Reinstall it from a wheel, or with a C compiler at hand.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+__all__ = ["kernels"]
+
+if (_wanted := os.environ.get("TENSORPERRON_SIMD")) and kernels.instruction_set() != "numpy":
+    if _wanted not in kernels.instruction_sets():
+        raise InvalidInputError(
+            f"TENSORPERRON_SIMD is {_wanted!r}, but this CPU runs only {', '.join(kernels.instruction_sets())}"
+        )
+    kernels.use_instruction_set(_wanted)

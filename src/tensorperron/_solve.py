@@ -1,0 +1,150 @@
+"""`spectral_radius` and `bounds`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._checks import Floats, thread_count, vector
+from ._driver import Run
+from ._errors import ConvergenceError, InvalidInputError
+from ._interop import as_tensor
+from ._reducible import Solution, solve_reducible
+from ._result import Result
+from ._wide import Wide
+from .methods import Auto
+from .methods.base import Method
+from .methods.problem import Point, Problem, rounding_error
+from .tensors.base import Tensor
+
+Start = Floats | Wide
+Strategy = Callable[[Run, Tensor, Start], Solution]
+
+# Steps after which an operator that has not converged is probed for blocks.
+_STEPS_BEFORE_PROBING = 50
+
+
+def spectral_radius(
+    A: Any,
+    *,
+    method: str | Method = "auto",
+    tol: float = 1e-10,
+    stop: str = "bounds",
+    max_iter: int | None = None,
+    x0: Any = None,
+    threads: int | None = None,
+    callback: Callable[[Result], object] | None = None,
+    progress: bool = False,
+    strict: bool = True,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Result:
+    """The spectral radius and Perron vector of a nonnegative tensor, or of a hypergraph's adjacency tensor.
+
+    method      "auto", "anderson", "noda", "power", "power-like", "bb1", "bb2", or an object from
+                `tensorperron.methods`
+    tol, stop   with "bounds", upper - lower ≤ tol·upper and the vector's ratios agree to tol;
+                with "residual", |A x^(m-1) - λ x^(m-1)| ≤ tol·max(A)
+    max_iter    the most steps to take
+    x0          a positive start; all ones by default
+    threads     by default, every core that the process may use
+    callback    called with the result so far, at the start and after each step
+    progress    show a progress bar, if standard error is a terminal
+    strict      raise `ConvergenceError` if the tolerance is not met; if false, return the best result
+    checkpoint  a file that the vector is saved to as the solve goes, and that it resumes from
+    """
+    run = Run(method, tol, stop, max_iter, threads)
+    return solve(run, as_tensor(A), x0, callback, progress, strict, checkpoint)
+
+
+def bounds(A: Any, x: Any) -> tuple[float, float]:
+    """(lower, upper) that the positive vector x proves of A's spectral radius, rounding included."""
+    tensor, threads = as_tensor(A), thread_count(None)
+    x = vector(x, tensor.dim, "x", positive=True)
+    if not tensor.dim:
+        return 0.0, 0.0
+    problem = Problem(tensor, threads, symmetric=tensor._is_symmetric(exactly=True))
+    return problem.bounds(problem.at(x))
+
+
+def solve(
+    run: Run,
+    tensor: Tensor,
+    x0: Any = None,
+    callback: Callable[[Result], object] | None = None,
+    progress: bool = False,
+    strict: bool = True,
+    checkpoint: str | os.PathLike[str] | None = None,
+    strategy: Strategy | None = None,
+) -> Result:
+    tensor = tensor._for_one_solve()
+    run.begin(tensor)
+    start: Start = np.ones(tensor.dim) if x0 is None else vector(x0, tensor.dim, "x0", positive=True)
+    if not tensor.dim:
+        return Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], tensor.labels)
+    if callback is not None:
+        run.watchers.append(_reporter(callback))
+    # The steps on a packed twin prove nothing yet, so they are not for a callback to see.
+    strategy = strategy or (dominant if callback else _try_twin)
+    if checkpoint is None and not progress:
+        solution = strategy(run, tensor, start)
+    else:
+        from ._watchers import watched
+
+        with watched(run, start, checkpoint, progress) as start:
+            solution = strategy(run, tensor, start)
+    result = run.result(*solution, run.failure is None)
+    if strict and run.failure:
+        raise ConvergenceError(f"{run.failure}; ρ lies in [{result.lower!r}, {result.upper!r}]", result)
+    return result
+
+
+def _reporter(callback: Callable[[Result], object]) -> Callable[[Run, Problem, Point], None]:
+    if not callable(callback):
+        raise InvalidInputError(f"callback must be a function, not {callback!r}")
+
+    def report(run: Run, problem: Problem, point: Point) -> None:
+        x = problem.normalised(point) * problem.blocks.count ** (-1 / problem.order)
+        callback(run.result(point, run.embed(x), False))
+
+    return report
+
+
+def dominant(run: Run, tensor: Tensor, start: Start) -> Solution:
+    """The largest radius of any block, with an eigenvector of the whole tensor."""
+    blocks = tensor._blocks(run.threads)
+    if blocks is None or blocks.count == 1:
+        problem = Problem(tensor, run.threads)
+        point = problem.at(start)
+        if blocks is None:
+            # Ratios that close need no structure, so an operator is probed only if they do not.
+            point, over = run.iterate(
+                problem, point, pause=lambda now: run.iterations >= _STEPS_BEFORE_PROBING or now.spread > 600
+            )
+            if over and (run.failure is None or run.iterations >= run.max_iter):
+                return Solution(point, problem.normalised(point))
+            blocks = tensor._probe_blocks()
+        if blocks is None or blocks.count == 1:
+            point, _ = run.iterate(problem, point)
+            return Solution(point, problem.normalised(point))
+    return solve_reducible(run, tensor, blocks, start if isinstance(start, Wide) else Wide.of(start))
+
+
+def _try_twin(run: Run, tensor: Tensor, start: Start) -> Solution:
+    """Solve a dense array that looks symmetric in packed form, and then prove the answer on the array.
+
+    The bounds hold for any tensor, so one pass does it, with no check of symmetry or of structure.
+    """
+    twin = tensor._packed_twin(run.threads) if isinstance(run.method, Auto) and not run.on_residual else None
+    if twin is not None and (blocks := twin._blocks(run.threads)) and blocks.count == 1:
+        stand_in, problem = Problem(twin, run.threads), Problem(tensor, run.threads)
+        stand_in.error = max(stand_in.error, rounding_error(tensor))
+        point, _ = run.iterate(stand_in, stand_in.at(start), 0.99)
+        start = point.x if point.exponent is None else point.wide
+        run.forget_bounds()
+        point, over = run.iterate(problem, problem.at(start), pause=lambda _: True)
+        if over:
+            return Solution(point, problem.normalised(point))
+    return dominant(run, tensor, start)

@@ -1,0 +1,64 @@
+"""Vectors whose entries may lie far outside the range of a double."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._checks import Floats, Ints
+
+_LN2 = math.log(2)
+# Zero's exponent: below every other, with room for sums of a few.
+_ZERO = -(1 << 56)
+
+
+class Wide(NamedTuple):
+    """fraction * 2^exponent, with fraction in [1/2, 1) or zero."""
+
+    fraction: Floats
+    exponent: Ints
+
+    @staticmethod
+    def of(values: Any, exponent: Any = 0) -> Wide:
+        fraction, shift = np.frexp(values)
+        return Wide(fraction, np.where(fraction == 0, _ZERO, shift.astype(np.int64) + exponent))
+
+    def narrow(self, shift: Any = 0) -> Floats:
+        """As doubles, over 2^shift."""
+        with np.errstate(over="ignore", under="ignore"):
+            return np.ldexp(self.fraction, np.clip(self.exponent - shift, -2000, 2000).astype(np.intc))
+
+    def take(self, index: Any) -> Wide:
+        return Wide(self.fraction[index], self.exponent[index])
+
+    def put(self, index: Any, values: Wide) -> None:
+        self.fraction[index], self.exponent[index] = values
+
+    def times(self, other: Wide) -> Wide:
+        return Wide.of(self.fraction * other.fraction, self.exponent + other.exponent)
+
+    def over(self, other: Wide) -> Wide:
+        return Wide.of(self.fraction / other.fraction, self.exponent - other.exponent)
+
+    def plus(self, other: Wide) -> Wide:
+        top = np.maximum(self.exponent, other.exponent)
+        return Wide.of(self.narrow(top) + other.narrow(top), top)
+
+    def power(self, count: int) -> Wide:
+        """By squaring, whose rounding the error analysis knows, unlike pow's."""
+        if count == 1:
+            return self
+        half = self.power(count // 2)
+        return half.times(half).times(self) if count & 1 else half.times(half)
+
+    def log(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(self.fraction) + _LN2 * self.exponent
+
+    def grown(self, step: Any) -> Wide:
+        """Times exp(step)."""
+        whole = np.rint(np.clip(step, -1e9, 1e9) / _LN2)
+        rest = np.clip(step - whole * _LN2, -1, 1)
+        return Wide.of(self.fraction * np.exp(rest), self.exponent + whole.astype(np.int64))

@@ -1,0 +1,43 @@
+"""Anderson acceleration of the power method, in log x."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .._checks import whole_number
+from .._errors import OutOfRangeError
+from .._kernels import kernels
+from .base import Method
+from .power_like import power_like_step
+from .problem import Point, Problem
+
+# A point whose ratios spread this many times further than the best one's is given up.
+_DIVERGED = 10
+
+
+class Anderson(Method):
+    """Mixes the last `memory` power steps. Where that fails, it starts afresh from its best point."""
+
+    name = "anderson"
+
+    def __init__(self, memory: int = 10) -> None:
+        self.memory = whole_number(memory, "memory", 1, 64)
+
+    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        mixer = kernels.Mixer(problem.dim, self.memory, problem.threads)
+        scale, best, idle, safe_steps = 1 / (problem.order - 1), point, 0, 1
+        while True:
+            try:
+                point = problem.move(point, mixer.mix(point.excess, scale))
+            except OutOfRangeError:
+                idle = 10 * self.memory
+            else:
+                yield point
+                best, idle = (point, 0) if point.spread < best.spread else (best, idle + 1)
+            if point.spread > _DIVERGED * best.spread or idle > 5 * self.memory:
+                # Safe steps never lose ground, and there are more after each failure: so this converges.
+                mixer.forget()
+                for _ in range(safe_steps):
+                    best = point = power_like_step(problem, best)
+                    yield point
+                idle, safe_steps = 0, safe_steps + 1

@@ -1,0 +1,3 @@
+from .anderson import Anderson
+class Auto(Anderson):
+    name = "auto"

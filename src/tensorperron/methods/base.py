@@ -1,0 +1,23 @@
+"""What the driver asks of a method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .problem import Point, Problem
+
+
+class Method:
+    """A rule for the next point. It holds only its constants, so one object can serve many solves."""
+
+    name: str
+    _needs_jacobian = False
+    _default_max_iter = 20_000
+
+    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        """The points after this one, for as long as they are wanted and the method has any."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        constants = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({constants})"

@@ -1,0 +1,93 @@
+"""Algorithm 2 of Bai, Li, Wu and Xu: the power-like step, lengthened."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._checks import Floats, number_between
+from .._errors import InvalidInputError
+from .base import Method
+from .bb import Secant, bb_beta
+from .power_like import power_like_step
+from .problem import ROUNDOFF, Point, Problem
+
+# Without symmetry, a trial has to beat the worst spread of this many recent points.
+_RECENT = 10
+# Contractions in one search, after which the plain step is taken.
+_MOST_TRIALS = 30
+
+
+class LineSearch(Method):
+    """z ← z̄ + (α-1)(z̄ - z) in z = x^m, with the first α = 1 + β·shrink^i that is acceptable.
+
+    `beta` is "bb1", "bb2" or a fixed number. A step must keep z ≥ floor·z̄ and, on a symmetric tensor,
+    pass the paper's descent test with constant `sigma`. That test is false of other tensors, where a step
+    must not spread the ratios further than recent points did.
+    """
+
+    def __init__(
+        self, beta: str | float = "bb1", *, floor: float = 0.1, shrink: float = 0.5, sigma: float = 1e-4
+    ) -> None:
+        if isinstance(beta, str) and beta not in ("bb1", "bb2"):
+            raise InvalidInputError(f"beta must be 'bb1', 'bb2' or a number, not {beta!r}")
+        self.beta = beta if isinstance(beta, str) or beta == 0 else number_between(beta, "beta", 0, math.inf)
+        self.floor = number_between(floor, "floor", 0, 1)
+        self.shrink = number_between(shrink, "shrink", 0, 1)
+        self.sigma = number_between(sigma, "sigma", 0, 1)
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.beta if isinstance(self.beta, str) else "line-search"
+
+    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        descends = not problem.is_split and problem.tensor._is_symmetric(exactly=False)
+        spreads: deque[float] = deque(maxlen=_RECENT)
+        last = None
+        while True:
+            spreads.append(point.spread)
+            with np.errstate(all="ignore"):
+                x, change = problem.normalised(point), np.expm1(point.excess)
+                powers = x ** (problem.order - 1)
+                now = Secant(x, powers * x, -powers * change, point.value)
+                if isinstance(self.beta, str):
+                    beta = bb_beta(self.beta, last, now) if last else 0.0
+                else:
+                    beta = self.beta
+                beta = self._above_floor(beta, float(change.min()))
+            if descends:
+                trial = self._descend(problem, point, now.z, change, beta)
+            else:
+                trial = self._narrow(problem, point, change, beta, max(spreads))
+            point, last = trial or power_like_step(problem, point), now
+            yield point
+
+    def _above_floor(self, beta: float, worst_change: float) -> float:
+        """The first β·shrink^i with z(α) ≥ floor·z̄, which the entry that falls most decides."""
+        if worst_change >= 0 or beta == 0:
+            return beta
+        limit = (1 - self.floor) * (1 + worst_change) / -worst_change
+        if not limit > 1e-16:
+            return 0.0
+        return beta * self.shrink ** max(0, math.ceil((math.log(limit) - math.log(beta)) / math.log(self.shrink)))
+
+    def _descend(self, problem: Problem, point: Point, z: Floats, change: Floats, beta: float) -> Point | None:
+        for _ in range(_MOST_TRIALS if beta and point.spread < 600 and point.value > 0 else 0):
+            log_change = np.log1p((1 + beta) * change)
+            trial = problem.move(point, log_change / problem.order)
+            promised = self.sigma * float((z * (1 + (1 + beta) * change) * log_change).sum())
+            # Near the solution the gain is below λ's rounding, hence the slack.
+            if trial.value / point.value >= math.exp(promised) - 16 * ROUNDOFF:
+                return trial
+            beta *= self.shrink
+        return None
+
+    def _narrow(self, problem: Problem, point: Point, change: Floats, beta: float, worst: float) -> Point | None:
+        if beta and point.spread < 600:
+            trial = problem.move(point, np.log1p((1 + beta) * change) / problem.order)
+            if trial.spread < worst:
+                return trial
+        return None

@@ -1,0 +1,51 @@
+"""Noda's iteration: Newton's method in z = x^(m-1), shifted to the largest ratio."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._checks import Floats
+from .base import Method
+from .m_matrix import MMatrix
+from .problem import Point, Problem
+
+# The shift's distance above the largest ratio, which keeps the matrix nonsingular.
+_MARGIN = 1e-14
+_MOST_SOLVES = 30
+
+
+class Noda(Method):
+    """Solves (σI - W) u = 1 with σ just above the largest ratio, and multiplies z by u.
+
+    z ↦ A x^(m-1) is concave, so the largest ratio falls at every step, and at last quadratically.
+    """
+
+    name = "noda"
+    _needs_jacobian = True
+    _default_max_iter = 2000
+
+    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        while (step := noda_step(problem, point)) is not None:
+            point = problem.move(point, step)
+            yield point
+
+
+def noda_step(problem: Problem, point: Point) -> Floats | None:
+    blocks = problem.blocks
+    shift = blocks.spread(blocks.max(point.excess)) + _MARGIN
+    matrix = MMatrix(problem.jacobian(point, shift), -np.expm1(point.excess - shift), 1e-8)
+    u, found = np.ones(problem.dim), False
+    with np.errstate(all="ignore"):
+        # Each further solve is one of inverse iteration, which keeps the guarantee and costs little.
+        # It lets entries that have far to fall do so by hundreds of decades in a step, not by 14.
+        for _ in range(_MOST_SOLVES):
+            solved = np.abs(matrix.solve(u))
+            solved /= blocks.spread(blocks.max(solved))
+            if not solved.min() > 1e-300:
+                break
+            fall, u, found = (solved / u).min(), solved, True
+            if fall > (0.9 if matrix.is_direct else 1e-3):
+                break
+    return np.log(u) / (problem.order - 1) if found else None

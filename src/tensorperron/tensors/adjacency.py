@@ -1,0 +1,118 @@
+"""The tensors of a hypergraph."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import Floats, Ints
+from .._errors import InvalidInputError
+from .._kernels import kernels
+from .base import log_or_floor
+from .packed import expand_rows
+from .rows import RowList, Rows
+
+Labels = Sequence[Hashable] | Ints
+
+
+def label_list(labels: Labels) -> list[Hashable]:
+    return labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+
+
+class Adjacency(Rows):
+    """The adjacency tensor, by blow-up where edge sizes differ. Edges are sorted rows without repeats."""
+
+    def __init__(self, edges: RowList, weights: Floats | None, labels: Labels, extra_depth: float = 0) -> None:
+        self._labels = labels
+        super().__init__(edges, weights, len(labels), True, extra_depth)
+
+    @property
+    def labels(self) -> list[Hashable]:
+        return label_list(self._labels)
+
+    def _edge_weights(self) -> Floats:
+        return np.ones(self._rows.length) if self._weights is None else self._weights
+
+    def _entries(self) -> tuple[Ints, Floats]:
+        """Sorted indices and values: one row for each way that an edge's members fill the places."""
+        tuples, values = [np.empty((0, self.order), np.int32)], [np.empty(0)]
+        weights, entries = self._edge_weights(), unit_entries(self.order)
+        for rows, table in self._rows.by_size():
+            size = table.shape[1]
+            for cuts in itertools.combinations(range(1, self.order), size - 1):
+                tuples.append(np.repeat(table, np.diff([0, *cuts, self.order]), axis=1))
+                values.append(weights[rows] * entries[size])
+        return np.concatenate(tuples), np.concatenate(values)
+
+    def _fill(self, dense: Floats) -> None:
+        if self.dim:
+            expand_rows(*self._entries(), dense)
+
+    @cached_property
+    def _log_largest(self) -> float:
+        merged = kernels.merge_rows(*self._rows, self._weights)
+        if self._rows.offsets is None:
+            return log_or_floor(min(kernels.extremes(merged)[1], 1e308)) - math.lgamma(self.order)
+        with np.errstate(divide="ignore"):
+            return float((np.log(merged) + log_unit_entries(self.order)[self._rows.sizes]).max())
+
+
+class SignlessLaplacian(Rows):
+    """The adjacency tensor plus the degrees on the diagonal, held as further rows."""
+
+    def __init__(self, adjacency: Adjacency) -> None:
+        self._adjacency, edges, order = adjacency, adjacency._rows, adjacency.order
+        self._degrees = adjacency._contract(np.ones(adjacency.dim), 1) if adjacency.dim else np.zeros(0)
+        if kernels.extremes(self._degrees)[1] == math.inf:
+            raise InvalidInputError("a node's degree overflows a double; scale the weights down")
+        nodes = np.flatnonzero(self._degrees).astype(np.int32)
+        if edges.offsets is None:
+            rows = RowList(np.concatenate([edges.members, np.repeat(nodes, order)]), None, order)
+            diagonal = self._degrees[nodes] / order
+        else:  # an edge of one node is a diagonal entry
+            sizes = np.concatenate([edges.sizes, np.ones(len(nodes), np.int64)])
+            rows = RowList.of_sizes(np.concatenate([edges.members, nodes]), sizes, order)
+            diagonal = self._degrees[nodes]
+        weights = np.concatenate([adjacency._edge_weights(), diagonal])
+        super().__init__(rows, weights, adjacency.dim, True, adjacency._depth + 1)
+
+    @property
+    def labels(self) -> list[Hashable]:
+        return self._adjacency.labels
+
+    def _entries(self) -> tuple[Ints, Floats]:
+        tuples, values = self._adjacency._entries()
+        nodes = np.flatnonzero(self._degrees).astype(np.int32)
+        diagonal = np.repeat(nodes[:, None], self.order, axis=1)
+        return np.concatenate([tuples, diagonal]), np.concatenate([values, self._degrees[nodes]])
+
+    def _fill(self, dense: Floats) -> None:
+        if self.dim:
+            expand_rows(*self._entries(), dense)
+
+    @cached_property
+    def _log_largest(self) -> float:
+        diagonal, edges = self._degrees.copy(), self._adjacency._rows
+        single = edges.sizes == 1
+        np.add.at(diagonal, edges.members[edges.starts[:-1][single]], self._adjacency._edge_weights()[single])
+        return log_or_floor(diagonal.max(initial=0))
+
+
+def unit_entries(order: int) -> list[float]:
+    """For each size l, the entry of an edge of weight 1: l over the number of maps from the places onto it."""
+    onto = [1] + [0] * order
+    for _ in range(order):
+        onto = [0] + [size * (onto[size] + onto[size - 1]) for size in range(1, order + 1)]
+    return [0.0] + [size / onto[size] for size in range(1, order + 1)]
+
+
+def log_unit_entries(order: int) -> Floats:
+    """Their logarithms, at orders where the entries underflow."""
+    log_sizes, onto = np.log(np.arange(1, order + 1)), np.r_[0.0, np.full(order, -np.inf)]
+    for _ in range(order):
+        onto = np.r_[-np.inf, log_sizes + np.logaddexp(onto[1:], onto[:-1])]
+    return np.r_[-np.inf, log_sizes - onto[1:]]

@@ -1,0 +1,194 @@
+"""Symmetric tensors, with one stored entry for each sorted multi-index."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._blocks import Blocks
+from .._checks import (
+    Floats,
+    Ints,
+    entry_range,
+    name_entry,
+    order_and_dim,
+    real_array,
+    require_memory,
+    thread_count,
+)
+from .._errors import InvalidInputError, TooLargeError
+from .._kernels import kernels
+from .base import PIECE, Stored, Tensor, log_or_floor
+from .cubical import cubical_array, find_asymmetry, flat_view, name_flat_entry
+from .rows import RowList, Rows
+
+
+class SymmetricTensor(Stored):
+    """A symmetric tensor in packed storage: C(n+m-1, m) numbers in place of n^m."""
+
+    symmetric = True
+
+    _values: Floats
+    _first: int  # the rank of the first value, where this is one shard of a tensor
+
+    def __init__(self, *_: Any, **__: Any) -> None:
+        raise TypeError("make a SymmetricTensor with from_dense, from_packed or from_function")
+
+    @classmethod
+    def from_packed(cls, values: Any, order: int, dim: int) -> SymmetricTensor:
+        """From the entries in the order of `itertools.combinations_with_replacement(range(dim), order)`.
+
+        A contiguous float64 array is used as it is, not copied.
+        """
+        order, dim = order_and_dim(order, dim)
+        values, size = real_array(values, "values"), packed_size(order, dim)
+        if values.shape != (size,):
+            raise InvalidInputError(
+                f"a packed tensor of order {order} and dimension {dim} is a vector of length {size}, "
+                f"but values has shape {values.shape}"
+            )
+        return cls._of(np.ascontiguousarray(values), order, dim)
+
+    @classmethod
+    def from_dense(cls, array: Any) -> SymmetricTensor:
+        """From an array that is symmetric up to rounding; its entries with sorted indices are kept."""
+        array, threads = cubical_array(array), thread_count(None)
+        _, largest = entry_range(flat_view(array), name_flat_entry(array), threads)
+        if pair := find_asymmetry(array, largest):
+            raise InvalidInputError(
+                "the array is not symmetric: "
+                + ", but ".join(f"{name_entry(index)} is {float(array[index])!r}" for index in pair)
+            )
+        return cls._gather(array, threads)
+
+    @classmethod
+    def from_function(cls, f: Callable[..., Any], order: int, dim: int) -> SymmetricTensor:
+        """From f(i, j, k, ...), called in chunks on arrays of 0-based indices with i <= j <= k <= ..."""
+        order, dim = order_and_dim(order, dim)
+        return cls._of(evaluate_range(f, order, dim, 0, packed_size(order, dim)), order, dim)
+
+    @classmethod
+    def _gather(cls, array: Floats, threads: int) -> SymmetricTensor:
+        order, dim = array.ndim, len(array)
+        return cls._of(kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads)
+
+    @classmethod
+    def _of(
+        cls, values: Floats, order: int, dim: int, threads: int | None = None, first: int = 0
+    ) -> SymmetricTensor:
+        tensor = cls.__new__(cls)
+        tensor._values, tensor.order, tensor.dim, tensor._first = values, order, dim, first
+        tensor._build()
+        tensor._smallest, tensor._largest = entry_range(
+            values, _name_rank(order, dim, first), thread_count(threads)
+        )
+        return tensor
+
+    _smallest: float
+    _largest: float
+
+    def _build(self) -> None:
+        indices = kernels.MultiIndices(self.order, self.dim)
+        self._use(kernels.PackedKernel(self._values, indices, self._first))
+
+    @cached_property
+    def _log_largest(self) -> float:
+        return log_or_floor(self._largest)
+
+    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
+        """The nonzero entries, in chunks of (sorted indices, values)."""
+        for start, tuples in _chunks(self.order, self.dim, self._first, self._first + len(self._values)):
+            values = self._values[start - self._first :][: len(tuples)]
+            yield (tuples, values) if self._smallest > 0 else (tuples[values != 0], values[values != 0])
+
+    def _pieces(self) -> Iterator[Rows]:
+        for tuples, values in self._entries():
+            yield Rows(RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True)
+
+    def _blocks(self, threads: int) -> Blocks | None:
+        return Blocks.single(self.dim) if self._smallest > 0 else super()._blocks(threads)
+
+    def _join(self, lowest: Ints) -> Ints:
+        lowest = lowest.copy()
+        for tuples, _ in self._entries():
+            kernels.join_rows(tuples.ravel(), None, self.order, lowest)
+            if not lowest.any():
+                break
+        return lowest
+
+    def _fill(self, dense: Floats) -> None:
+        _expand(self._values, dense)
+
+    def _restrict(self, index: Ints, blocks: Blocks | None = None) -> Tensor:
+        # A small block is worth copying out, so that its steps need not read the whole tensor.
+        size = math.comb(len(index) + self.order - 1, self.order)
+        if size > min(len(self._values) // 8, 1 << 24):
+            return super()._restrict(index, blocks)
+        indices, index = kernels.MultiIndices(self.order, self.dim), index.astype(np.int32)
+        parts = [self._values[indices.ranks(index[t])] for _, t in _chunks(self.order, len(index), 0, size)]
+        return self._of(np.concatenate(parts), self.order, len(index))
+
+
+def packed_size(order: int, dim: int) -> int:
+    what = f"a packed tensor of order {order} and dimension {dim:,}"
+    if (size := math.comb(dim + order - 1, order)) >> 60:
+        raise TooLargeError(f"{what} is too large to allocate: it has about 10^{math.log10(size):.0f} entries")
+    if order * math.log10(dim) > 290:
+        raise InvalidInputError(f"the multiplicities of {what} overflow a double")
+    return size
+
+
+def evaluate_range(f: Callable[..., Any], order: int, dim: int, start: int, stop: int) -> Floats:
+    """The checked values of f on a range of ranks."""
+    if not callable(f):
+        raise InvalidInputError(f"f must be a function of {order} index arrays, not {f!r}")
+    require_memory(8 * (stop - start), f"a packed tensor of order {order} and dimension {dim:,}")
+    values = np.empty(stop - start)
+    for at, tuples in _chunks(order, dim, start, stop):
+        found = real_array(f(*tuples.T.astype(np.int64, order="C")), "the result of f")
+        if found.shape not in ((), (len(tuples),)):
+            raise InvalidInputError(f"f got index arrays of length {len(tuples)}, but returned shape {found.shape}")
+        chunk = values[at - start :][: len(tuples)]
+        chunk[:] = found
+        entry_range(chunk, _name_rank(order, dim, at))
+    return values
+
+
+def symmetric_weights(tuples: Ints, values: Floats) -> Floats:
+    """The weights of symmetric rows that stand for these sorted entries."""
+    weights = kernels.fold_multiplicities(tuples, values)
+    if kernels.extremes(weights)[1] == math.inf:
+        raise InvalidInputError(
+            f"{name_entry(tuples[np.argmax(weights)])} times its number of permutations overflows a double"
+        )
+    # An entry that is positive must stay so, or the block structure would change.
+    return np.maximum(weights, math.ulp(0), out=weights)
+
+
+def expand_rows(tuples: Ints, values: Floats, dense: Floats) -> None:
+    """Write sorted entries, whose repeats add up, at all their permutations."""
+    indices = kernels.MultiIndices(dense.ndim, len(dense))
+    _expand(np.bincount(indices.ranks(tuples), values, indices.size).astype(float), dense)
+
+
+def _expand(packed: Floats, dense: Floats) -> None:
+    indices, flat = kernels.MultiIndices(dense.ndim, len(dense)), dense.reshape(-1)
+    for start in range(0, flat.size, PIECE):
+        at = np.arange(start, min(start + PIECE, flat.size))
+        tuples = np.column_stack(np.unravel_index(at, dense.shape)).astype(np.int32)
+        kernels.sort_rows(tuples.reshape(-1), None, dense.ndim)
+        flat[at] = packed[indices.ranks(tuples)]
+
+
+def _chunks(order: int, dim: int, start: int, stop: int) -> Iterator[tuple[int, Ints]]:
+    indices, length = kernels.MultiIndices(order, dim), PIECE // order + 1
+    for at in range(start, stop, length):
+        yield at, indices.between(at, min(at + length, stop))
+
+
+def _name_rank(order: int, dim: int, first: int) -> Callable[[int], str]:
+    return lambda at: name_entry(kernels.MultiIndices(order, dim).between(first + at, first + at + 1)[0])

@@ -1,0 +1,177 @@
+"""The storage behind sparse tensors and hypergraphs, and the pieces that the others stream."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._blocks import Blocks
+from .._checks import Floats, Ints, Mask
+from .._errors import InvalidInputError
+from .._kernels import kernels
+from .._wide import Wide
+from .base import Stored, Tensor
+
+# A symmetric row with more members than this enters the Jacobian through a relay, not as a clique.
+_WIDEST_CLIQUE = 6
+# Above this order the blow-up series needs x >= 0.
+_SIGNED_ORDER = 64
+
+
+class RowList(NamedTuple):
+    """Row i is members[offsets[i]:offsets[i + 1]], or `width` members wide where offsets is None."""
+
+    members: Ints
+    offsets: Ints | None
+    width: int
+
+    @staticmethod
+    def of_sizes(members: Ints, sizes: Ints, width: int | None = None) -> RowList:
+        width = width or int(sizes.max(initial=2))
+        if (sizes == width).all():
+            return RowList(members, None, width)
+        return RowList(members, np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)]), width)
+
+    @property
+    def length(self) -> int:
+        return len(self.members) // self.width if self.offsets is None else len(self.offsets) - 1
+
+    @property
+    def sizes(self) -> Ints:
+        return np.broadcast_to(self.width, self.length) if self.offsets is None else np.diff(self.offsets)
+
+    @property
+    def starts(self) -> Ints:
+        return np.arange(self.length + 1) * self.width if self.offsets is None else self.offsets
+
+    @property
+    def table(self) -> Ints:
+        """The rows as a matrix, where they have one size."""
+        return self.members.reshape(-1, self.width)
+
+    def take(self, rows: Ints) -> RowList:
+        """The given rows, in that order; the width becomes the largest of their sizes, and at least 2."""
+        if self.offsets is None and len(rows):
+            return RowList(self.table.take(rows, axis=0).ravel(), None, self.width)
+        sizes = self.sizes[rows]
+        at = np.repeat(self.starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        return RowList.of_sizes(self.members[at], sizes)
+
+    def by_size(self) -> Iterator[tuple[Ints, Ints]]:
+        """For each size, the numbers of its rows and their members as a matrix."""
+        sizes, starts = self.sizes, self.starts
+        for size in np.flatnonzero(np.bincount(sizes)):
+            rows = np.flatnonzero(sizes == size)
+            yield rows, self.members[starts[rows, None] + np.arange(size)]
+
+
+class Rows(Stored):
+    """Each row adds to g at its first member, or at each if symmetric: weight times x at the others.
+
+    A row shorter than the order is an edge of the blow-up tensor. No weight is zero; None means all ones.
+    """
+
+    _jacobian_cost = 60
+
+    def __init__(
+        self, rows: RowList, weights: Floats | None, dim: int, symmetric: bool, extra_depth: float = 0
+    ) -> None:
+        self._rows, self._weights, self.dim, self.symmetric = rows, weights, dim, symmetric
+        self._extra_depth = extra_depth  # the roundings that went into the weights
+        self._build()
+
+    def _build(self) -> None:
+        members, offsets, order = self._rows
+        kernel = kernels.RowsKernel(members, offsets, self._weights, order, self.dim, self.symmetric)
+        self._use(kernel, self._extra_depth)
+        if offsets is not None:
+            self._jacobian_cost = 10
+
+    def contract(self, x: Any, *, threads: int | None = None) -> Floats:
+        if self._rows.offsets is not None and self.order > _SIGNED_ORDER and np.any(np.asarray(x) < 0):
+            raise InvalidInputError(f"with mixed edge sizes above {_SIGNED_ORDER}, x must be nonnegative")
+        return super().contract(x, threads=threads)
+
+    def _pieces(self) -> Iterator[Rows]:
+        yield self
+
+    def _contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
+        return Wide.of(*self._kernel.contract_wide(*x, within, threads))
+
+    def _jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
+        from scipy.sparse import bmat, csr_array
+
+        # Each row is a matrix of rank one: its members' terms times their shares of its places.
+        terms, shares = self._kernel.terms(*x, divisors, within, threads)
+        members, starts, shape = self._rows.members, self._rows.starts, (self._rows.length, self.dim)
+        if len(members) < 2**31:
+            starts = starts.astype(np.int32)
+        receivers = csr_array((terms, members, starts), shape=shape)
+        givers = csr_array((shares / (self.order - 1), members, starts), shape=shape)
+        wide = self._rows.sizes > _WIDEST_CLIQUE
+        if not (self.symmetric and wide.any()):
+            return receivers.T.tocsr() @ givers
+        cliques = receivers[~wide].T.tocsr() @ givers[~wide]
+        receivers, givers = receivers[wide], givers[wide]
+        totals = np.repeat(np.add.reduceat(givers.data, givers.indptr[:-1]), np.diff(givers.indptr))
+        receivers.data *= totals
+        givers.data /= totals
+        return bmat([[cliques, receivers.T], [givers, None]], format="csr")
+
+    def _join(self, lowest: Ints) -> Ints:
+        lowest = lowest.copy()
+        kernels.join_rows(*self._rows, lowest)
+        return lowest
+
+    def _condense(self, within: Ints, state: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
+        groups, links = state
+        rows = kernels.restrict_rows(*self._rows, within, groups)[0].reshape(-1, self.order)
+        fresh = np.column_stack([np.repeat(rows[:, 0], self.order - 1), rows[:, 1:].ravel()])
+        links = np.concatenate([links, fresh[fresh[:, 0] != fresh[:, 1]]])
+        _, merged = kernels.strong_components(links, int(groups.max()) + 1)
+        links = merged[links]
+        links = links[links[:, 0] != links[:, 1]]
+        return merged[groups], links[kernels.merge_rows(links.ravel(), None, 2, None) > 0]
+
+    def _blocks(self, threads: int) -> Blocks | None:
+        if self.symmetric:
+            return super()._blocks(threads)
+        rows, numbers = self._rows.table, np.arange(self.dim, dtype=np.int32)
+        while True:
+            blocks = Blocks(*kernels.strong_components(rows, self.dim))
+            if blocks.count == 1 or self.order == 2:
+                return blocks
+            inside = kernels.restrict_rows(rows.ravel(), None, self.order, blocks.labels, numbers)[0]
+            if inside.size == rows.size:
+                return blocks
+            rows = _without_loose_ends(inside.reshape(-1, self.order), self.dim)
+
+    def _restrict(self, index: Ints, blocks: Blocks | None = None) -> Tensor:
+        within, numbers = np.full(self.dim, -1, np.int32), np.zeros(self.dim, np.int32)
+        within[index], numbers[index] = 0 if blocks is None else blocks.labels, np.arange(len(index))
+        members, kept = kernels.restrict_rows(*self._rows, within, numbers)
+        rows = RowList(members, None, self.order)
+        if self._rows.offsets is not None:
+            rows = RowList.of_sizes(members, self._rows.sizes[kept], self.order)
+        weights = None if self._weights is None else self._weights[kept]
+        return Rows(rows, weights, len(index), self.symmetric, self._extra_depth)
+
+    def _closure(self, seeds: Mask, threads: int) -> Ints:
+        return kernels.propagate(self._rows.table, (~seeds).astype(np.int64), self.order - 1)
+
+    def _feeds(self, labels: Ints, support: Mask, threads: int) -> bool:
+        met = labels[self._rows.table[support[self._rows.table[:, 1:]].all(axis=1)]]
+        return bool((met != met[:, :1]).any())
+
+
+def _without_loose_ends(rows: Ints, dim: int) -> Ints:
+    """Drop diagonal rows and, in a cascade, the rows that use an index that heads no other.
+
+    Such an index is a block of its own, and a chain of them would otherwise take one round each.
+    """
+    rows = rows[(rows != rows[:, :1]).any(axis=1)]
+    loose = np.zeros(dim, bool)
+    loose[kernels.propagate(rows, np.bincount(rows[:, 0], minlength=dim).astype(np.int64), 1)] = True
+    return rows[~loose[rows].any(axis=1)]

@@ -1,0 +1,78 @@
+"""Tensors given by their nonzero entries."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats, Ints, entry_range, name_entry, order_and_dim, real_array
+from .._errors import InvalidInputError
+from .._kernels import kernels
+from .base import log_or_floor
+from .packed import expand_rows, symmetric_weights
+from .rows import RowList, Rows
+
+
+class SparseTensor(Rows):
+    """A tensor from 0-based `indices` of shape (nnz, order) and their `values`; repeats add up.
+
+    If `symmetric`, each row stands for all its permutations, each of which has the row's value.
+    """
+
+    def __init__(self, indices: Any, values: Any, dim: int, symmetric: bool = False) -> None:
+        table = _index_table(indices)
+        order, dim = order_and_dim(table.shape[1], dim)
+        values = real_array(values, "values")
+        if values.shape != (len(table),):
+            raise InvalidInputError(
+                f"the lengths do not match: {len(table)} rows of indices, but values of shape {values.shape}"
+            )
+        if table.size and not (table.min() >= 0 and table.max() < dim):
+            row = int(np.argmax(((table < 0) | (table >= dim)).any(axis=1)))
+            raise InvalidInputError(
+                f"{name_entry(table[row])}, in row {row}, has an index out of range: "
+                f"dimension {dim} allows 0 to {dim - 1}"
+            )
+        values = np.array(values)
+        smallest, _ = entry_range(values, lambda row: f"{name_entry(table[row])}, in row {row},")
+        if smallest == 0:
+            table, values = table[values > 0], values[values > 0]
+        rows = RowList(table.astype(np.int32, order="C").ravel(), None, order)
+        if symmetric:
+            kernels.sort_rows(*rows)
+        self._hold(rows, values, symmetric_weights(rows.table, values) if symmetric else None, dim)
+
+    def _hold(self, rows: RowList, values: Floats, folded: Floats | None, dim: int) -> None:
+        """Take checked arrays as they are; `folded` is the weights of a symmetric tensor."""
+        self._values = values
+        if folded is None:
+            super().__init__(rows, values, dim, False)
+        else:
+            super().__init__(rows, folded, dim, True, 2 * rows.width)
+
+    def _fill(self, dense: Floats) -> None:
+        if self.symmetric:
+            expand_rows(self._rows.table, self._values, dense)
+        else:
+            np.add.at(dense, tuple(self._rows.table.T), self._values)
+
+    @cached_property
+    def _log_largest(self) -> float:
+        return log_or_floor(min(kernels.extremes(kernels.merge_rows(*self._rows, self._values))[1], 1e308))
+
+
+def _index_table(indices: Any) -> Ints:
+    try:
+        table = np.asarray(indices)
+    except ValueError:
+        raise InvalidInputError("the rows of indices differ in length") from None
+    if table.ndim != 2:
+        raise InvalidInputError(f"indices must have shape (nnz, order), not {table.shape}")
+    if table.dtype.kind in "iu":
+        return table
+    table = real_array(table, "indices")
+    if len(bad := np.argwhere(~np.isfinite(table) | (table != np.rint(table)))):
+        raise InvalidInputError(f"indices must be integers, but row {bad[0, 0]} holds {table[tuple(bad[0])]}")
+    return table
