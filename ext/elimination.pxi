@@ -6,6 +6,8 @@
 
 cdef enum:
     WIDEST = 48
+    # A node with more links than this stays, so links between two of them need no bookkeeping.
+    HEAVY = 32
 
 cdef struct Link:
     # Links come in opposite pairs, at h and h ^ 1.
@@ -15,6 +17,10 @@ cdef struct Link:
 
 
 cdef class Elimination:
+    cdef const int64_t[::1] starts
+    cdef const int32_t[::1] targets
+    cdef const double[::1] weights
+    cdef const uint8_t[::1] heavy
     cdef Link[::1] links
     cdef int32_t[::1] first, degree, table, sequence
     cdef double[::1] slack, pivot
@@ -23,7 +29,13 @@ cdef class Elimination:
 
     def __init__(self, const int64_t[::1] starts, const int32_t[::1] targets, const double[::1] weights,
                  slack):
-        cdef Py_ssize_t node, at, count = len(slack), room = 3 * targets.shape[0] + WIDEST * WIDEST
+        cdef Py_ssize_t node, at, count = len(slack), room = WIDEST * WIDEST
+        self.starts, self.targets, self.weights = starts, targets, weights
+        self.heavy = (np.diff(starts) > HEAVY).view(np.uint8)
+        with nogil:
+            for node in range(count):
+                for at in range(starts[node], starts[node + 1]):
+                    room += 3 * (not self.is_untouched(node, targets[at]))
         if room >> 31:
             raise MemoryError("too many links to eliminate")
         self.links = empty(room, [("weight", np.float64), ("target", np.int32), ("next", np.int32)])
@@ -36,12 +48,13 @@ cdef class Elimination:
         with nogil:
             for node in range(count):
                 for at in range(starts[node], starts[node + 1]):
-                    if at + 16 < starts[node + 1]:
-                        prefetch(&self.table[self.slot(node, targets[at + 16])])
-                    if targets[at] != node:
+                    if targets[at] != node and not self.is_untouched(node, targets[at]):
                         self.links[self.link(node, targets[at], True)].weight += weights[at]
             self.eliminate_all(&queue[0], &queued[0], count)
         self.table = None
+
+    cdef inline bint is_untouched(self, int32_t a, int32_t b) noexcept nogil:
+        return self.heavy[a] and self.heavy[b]
 
     cdef inline uint64_t slot(self, int32_t a, int32_t b) noexcept nogil:
         return scramble(scramble(<uint64_t>min(a, b) << 32 | <uint64_t>max(a, b))) & self.mask
@@ -75,7 +88,9 @@ cdef class Elimination:
             node = queue[head]
             queued[node], head, waiting = False, (head + 1) % count, waiting - 1
             degree = self.degree[node]
-            if degree > WIDEST or not self.is_thin(node, own) or not self.eliminate(node, own, degree):
+            if degree > WIDEST or self.heavy[node]:
+                continue
+            if not (self.is_thin(node, own) and self.eliminate(node, own, degree)):
                 continue
             for i in range(degree):
                 other = self.links[own[i]].target
@@ -124,14 +139,31 @@ cdef class Elimination:
         return True
 
     def core(self):
-        """What is left: (nodes, their slack, and the sources, targets and weights of their links)."""
+        """What is left: (nodes, their slack, and their links as CSR weights, targets and starts)."""
         left = np.asarray(self.pivot) == 0
-        links = np.asarray(self.links)[:self.used]
-        ends = links["target"].reshape(-1, 2)
-        kept = left[ends[:, 0]] & left[ends[:, 1]]
-        ends = (np.cumsum(left, dtype=np.int32) - 1)[ends[kept]]
-        weights = links["weight"].reshape(-1, 2)[kept].ravel()
-        return np.flatnonzero(left), np.asarray(self.slack)[left], ends[:, ::-1].ravel(), ends.ravel(), weights
+        nodes, room = np.flatnonzero(left), self.used + self.targets.shape[0]
+        arrays = empty(room), empty(room, np.int32), np.zeros(len(nodes) + 1, np.int64)
+        cdef double[::1] weights = arrays[0]
+        cdef int32_t[::1] targets = arrays[1], numbers = np.cumsum(left, dtype=np.int32) - 1
+        cdef int64_t[::1] starts = arrays[2]
+        cdef Py_ssize_t node, at, filled = 0
+        cdef int32_t h
+        with nogil:
+            for node in range(self.pivot.shape[0]):
+                if self.pivot[node] > 0:
+                    continue
+                for at in range(self.starts[node], self.starts[node + 1]):
+                    if self.targets[at] != node and self.is_untouched(node, self.targets[at]):
+                        weights[filled], targets[filled] = self.weights[at], numbers[self.targets[at]]
+                        filled += 1
+                h = self.first[node]
+                while h >= 0:
+                    if self.pivot[self.links[h].target] == 0:
+                        weights[filled], targets[filled] = self.links[h].weight, numbers[self.links[h].target]
+                        filled += 1
+                    h = self.links[h].next
+                starts[numbers[node] + 1] = filled
+        return nodes, np.asarray(self.slack)[left], (arrays[0][:filled], arrays[1][:filled], arrays[2])
 
     def forward(self, double[::1] b):
         """Carry b, in place, from the eliminated nodes to the core."""

@@ -1,3 +1,67 @@
+"""The default method: Anderson mixing while it is fast enough, and Noda's iteration when it is not."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Generator, Iterator
+
+from .._errors import OutOfRangeError
 from .anderson import Anderson
-class Auto(Anderson):
+from .base import Method
+from .noda import noda_step
+from .problem import Point, Problem
+
+Stage = Generator[Point, None, Point]
+
+_ANDERSON = Anderson()
+# Anderson's rate is first judged after this many steps; Noda takes about this many to finish.
+_TRIAL_STEPS = 24
+_NODA_STEPS = 6
+# The spread that progress is projected to.
+_GOAL = 1e-10
+
+
+class Auto(Method):
+    """Starts cheap, watches its own rate, and escalates. Each stage starts from the last one's best point.
+
+    The decisions count steps and never read a clock, so a solve is repeatable to the bit.
+    """
+
     name = "auto"
+
+    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        for attempt in itertools.count(1):
+            point = yield from _mix(problem, point, _TRIAL_STEPS * attempt**2)
+            point = yield from _solve_linearised(problem, point, 100 * attempt)
+
+
+def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:
+    """Anderson, until the steps that it still needs, or has taken, cost more than Noda's would."""
+    budget, spreads = _NODA_STEPS * problem.tensor._jacobian_cost, [best.spread]
+    for steps, point in enumerate(_ANDERSON._points(problem, best), 1):
+        yield point
+        if point.spread < best.spread:
+            best = point
+        spreads.append(best.spread)
+        if steps >= least_steps and steps >= budget / 20:
+            rate = math.log(spreads[steps // 2] / best.spread) / (steps - steps // 2) if best.spread else 0
+            if steps > budget or math.log(max(best.spread / _GOAL, 10)) > rate * budget:
+                break
+    return best
+
+
+def _solve_linearised(problem: Problem, best: Point, most_steps: int) -> Stage:
+    """Noda, while it gains. Exact steps always do, but a Krylov solve or a differenced Jacobian may not."""
+    point, setbacks = best, 0
+    try:
+        while most_steps and setbacks < 3 and (step := noda_step(problem, point)) is not None:
+            point, most_steps = problem.move(point, step), most_steps - 1
+            yield point
+            if point.spread < best.spread or point.upper <= best.upper * (1 + min(best.spread, 1) / 1000):
+                best, setbacks = point, 0
+            else:
+                setbacks += 1
+    except (MemoryError, OutOfRangeError):
+        pass  # Anderson needs less of both memory and range
+    return best

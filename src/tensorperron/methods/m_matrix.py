@@ -6,21 +6,24 @@ to be cheap, and is otherwise well connected, which is when a Krylov method is f
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._blocks import Blocks
-from .._checks import Floats
+from .._checks import Floats, Ints
 from .._kernels import kernels
 
 Solve = Callable[[Floats], Floats]
 
 # Multiplications that a factorisation may take: at once, and after the Krylov method has been slow.
-_CHEAP, _AFFORDABLE = 2e9, 1e12
+_CHEAP, _AFFORDABLE = 4e9, 1e12
 _MOST_FILL = 7e8
 _KRYLOV_STEPS = 300
+_ACCURACY, _LEAST_CHANGE = 1e-9, 1e-5
 
 
 class MMatrix:
@@ -29,44 +32,39 @@ class MMatrix:
     Its rows past the end of `slack` are relays, with no slack and no right-hand side.
     """
 
-    def __init__(self, links: Any, slack: Floats, accuracy: float) -> None:
-        self._dim, self._size, self._accuracy = len(slack), links.shape[0], accuracy
-        self._thin = None
-        if self._size > 2000 or links.nnz < self._size**2 // 8 or self._size < 50:
-            starts, targets = links.indptr.astype(np.int64), links.indices.astype(np.int32, copy=False)
-            self._thin = kernels.Elimination(starts, targets, links.data, self._padded(slack))
-            self._core, self._slack, sources, targets, weights = self._thin.core()
-        else:
-            links = links.tocoo()
-            weights = np.where(links.row == links.col, 0, links.data)
-            self._core, self._slack = np.arange(self._size), self._padded(slack)
-            sources, targets = links.row, links.col
+    def __init__(self, links: Any, slack: Floats, connected: bool) -> None:
+        self._dim, self._size, self._connected = len(slack), links.shape[0], connected
+        starts, targets = links.indptr.astype(np.int64), links.indices.astype(np.int32, copy=False)
+        self._thin = kernels.Elimination(starts, targets, links.data, self._padded(slack))
+        self._core, self._slack, core_links = self._thin.core()
         self.is_direct = True
         if len(self._core):
-            self._solve_core = self._prepare_core(sources, targets, weights)
+            self._solve_core = self._prepare_core(*core_links)
 
     def solve(self, b: Floats) -> Floats:
         u = self._padded(b)
-        if self._thin:
-            self._thin.forward(u)
+        self._thin.forward(u)
         if len(self._core):
             u[self._core] = self._solve_core(u[self._core] / self._diagonal)
-        if self._thin:
-            self._thin.backward(u)
+        self._thin.backward(u)
         return u[: self._dim]
 
     def _padded(self, values: Floats) -> Floats:
         return np.concatenate([values, np.zeros(self._size - self._dim)])
 
-    def _prepare_core(self, sources: Any, targets: Any, weights: Floats) -> Solve:
+    def _prepare_core(self, weights: Floats, targets: Ints, starts: Ints) -> Solve:
         """The core as I - P, with P substochastic."""
         from scipy.sparse import csr_array
 
         size = len(self._core)
-        self._diagonal = self._slack + np.bincount(sources, weights, size)
+        if len(targets) < 2**31:
+            starts = starts.astype(np.int32)
+        self._walk = csr_array((weights, targets, starts), shape=(size, size))
+        self._diagonal = self._slack + self._walk @ np.ones(size)
+        self._walk.data /= np.repeat(self._diagonal, np.diff(starts))
         self._slack = self._slack / self._diagonal
-        self._walk = csr_array((weights / self._diagonal[sources], (sources, targets)), shape=(size, size))
-        if size**3 / 10 <= _CHEAP and self._walk.nnz > size**2 / 50:
+        self._shape, self._misfit = np.ones(size), self._slack
+        if size**3 <= _CHEAP and self._walk.nnz > size**2 / 50:
             return self._dense_lu()
         self._work, self._fill = _envelope(self._walk)
         if self._work <= _CHEAP:
@@ -92,36 +90,49 @@ class MMatrix:
             self._work, self.is_direct = np.inf, False
             return self._krylov
 
-    def _krylov(self, b: Floats) -> Floats:
-        """Solve for u = (1 + w) / γ, with w of mean 0 on each component.
-
-        The matrix is all but singular along the constants; in (w, γ) the system is well conditioned.
-        """
+    @cached_property
+    def _parts(self) -> Blocks:
         from scipy.sparse.csgraph import connected_components
+
+        if self._connected:
+            return Blocks.single(len(self._core))
+        return Blocks(*connected_components(self._walk, directed=False))
+
+    def _krylov(self, b: Floats) -> Floats:
+        """Solve for u = shape ∘ (1 + w) / γ, with the last solution as shape and w of mean 0.
+
+        The matrix is all but singular along u; in (w, γ) the system is well conditioned. And the residual
+        is relative to each entry, as the ratios need, however widely the entries range.
+        """
         from scipy.sparse.linalg import LinearOperator, bicgstab
 
-        parts = Blocks(*connected_components(self._walk, directed=False))
-        sizes = np.maximum(parts.max(np.abs(b)), 1e-300)
-        direction = b / parts.spread(sizes)
+        parts, shape = self._parts, self._shape
+        sizes = np.maximum(parts.max(b / shape), 1e-300)
+        direction = b / shape / parts.spread(sizes)
 
         def product(v: Floats) -> Floats:
             mean = parts.spread(parts.sum(v) / parts.sizes)
-            return v - mean - self._walk @ (v - mean) + mean * direction
+            w = v - mean
+            return w - self._walk @ (shape * w) / shape + mean * direction
 
         can_factorise = self._work <= _AFFORDABLE and self._fill <= _MOST_FILL
         operator = LinearOperator(self._walk.shape, product, dtype=float)
-        scale = self._slack.max()
+        scale = math.sqrt(np.square(self._slack).sum())
+        noise = 1e-16 * math.sqrt(len(b))
         steps = _KRYLOV_STEPS if can_factorise else 10 * _KRYLOV_STEPS
-        v, failed = bicgstab(operator, -self._slack / scale, rtol=self._accuracy, maxiter=steps)
+        accuracy = max(_ACCURACY, noise / scale)
+        v, failed = bicgstab(operator, -self._misfit / scale, rtol=0, atol=accuracy, maxiter=steps)
         if failed and can_factorise:
             self.is_direct = True
             self._solve_core = self._sparse_lu()
             return self._solve_core(b)
         mean = parts.sum(v) / parts.sizes
-        w = scale * (v - parts.spread(mean))
-        # The exact u is positive and at least b; an inexact one is trusted down to its accuracy.
-        gamma = np.maximum(np.abs(scale * mean), 1e-18)
-        return np.maximum(1 + w, self._accuracy) * parts.spread(sizes / gamma)
+        # Entries that fall further than the solve is accurate stop short, and fall on in the next solve.
+        change = np.maximum(1 + scale * (v - parts.spread(mean)), 0) + _LEAST_CHANGE
+        if v.any():
+            self._shape = shape * change
+            self._misfit = 1 - self._walk @ self._shape / self._shape
+        return self._shape * parts.spread(sizes / np.maximum(np.abs(scale * mean), 1e-15))
 
 
 def _envelope(matrix: Any) -> tuple[float, float]:
@@ -129,9 +140,11 @@ def _envelope(matrix: Any) -> tuple[float, float]:
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     size = matrix.shape[0]
-    place = np.empty(size, np.int64)
+    place = np.empty(size, np.int32)
     place[reverse_cuthill_mckee(matrix, symmetric_mode=True)] = np.arange(size)
     linked = np.diff(matrix.indptr) > 0
-    earliest = np.minimum.reduceat(place[matrix.indices], matrix.indptr[:-1][linked]) if matrix.nnz else 0
-    widths = np.maximum(place[linked] - earliest, 0).astype(float)
+    reached, starts = place[matrix.indices], matrix.indptr[:-1][linked]
+    widths = np.maximum(
+        place[linked] - np.minimum.reduceat(reached, starts), np.maximum.reduceat(reached, starts) - place[linked]
+    ).astype(float)
     return float(np.square(widths).sum()), float(widths.sum())

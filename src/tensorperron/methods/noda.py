@@ -35,7 +35,8 @@ class Noda(Method):
 def noda_step(problem: Problem, point: Point) -> Floats | None:
     blocks = problem.blocks
     shift = blocks.spread(blocks.max(point.excess)) + _MARGIN
-    matrix = MMatrix(problem.jacobian(point, shift), -np.expm1(point.excess - shift), 1e-8)
+    slack = -np.expm1(point.excess - shift)
+    matrix = MMatrix(problem.jacobian(point, shift), slack, connected=not problem.is_split)
     u, found = np.ones(problem.dim), False
     with np.errstate(all="ignore"):
         # Each further solve is one of inverse iteration, which keeps the guarantee and costs little.
@@ -46,6 +47,6 @@ def noda_step(problem: Problem, point: Point) -> Floats | None:
             if not solved.min() > 1e-300:
                 break
             fall, u, found = (solved / u).min(), solved, True
-            if fall > (0.9 if matrix.is_direct else 1e-3):
+            if fall > (0.9 if matrix.is_direct else 0.01):
                 break
     return np.log(u) / (problem.order - 1) if found else None

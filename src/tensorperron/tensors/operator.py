@@ -97,10 +97,11 @@ class TensorOperator(Tensor):
         """By differences. Their error only slows Newton's method: the solver takes the diagonal from q."""
         from scipy.sparse import csr_array
 
-        nudge, total = 1e-6, csr_array((self.dim, self.dim))
+        # A long nudge lifts weak links above the rounding, and costs a matrix no accuracy.
+        nudge, total = 1e6 if self.order == 2 else 1e-2, csr_array((self.dim, self.dim))
         for block in self._each_block(within):
             narrow, shift = self._narrowed(x, block)
-            pairs, rises = self._probe(narrow, block, math.exp(nudge / (self.order - 1)), 0)
+            pairs, rises = self._probe(narrow, block, (1 + nudge) ** (1 / (self.order - 1)), 0)
             slopes = Wide.of(rises / nudge, shift * (self.order - 1)).over(divisors.take(pairs[:, 0]))
             total = total + csr_array((slopes.narrow(), tuple(pairs.T)), shape=total.shape)
         return total
