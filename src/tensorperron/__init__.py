@@ -1,11 +1,39 @@
 """The spectral radius and Perron vector of a nonnegative tensor or hypergraph, with bounds that prove it."""
 
+from . import gallery, methods, reference
+from ._centrality import h_eigenvector_centrality
+from ._embedding import get_include
 from ._errors import ConvergenceError, InvalidInputError
 from ._hypergraph import Hypergraph
+from ._kernels import instruction_set
 from ._result import Result
 from ._solve import bounds, spectral_radius
+from ._version import __version__
+from .io import read, write, write_packed
 from .tensors.dense import DenseTensor
 from .tensors.operator import TensorOperator
 from .tensors.packed import SymmetricTensor
 from .tensors.sparse import SparseTensor
-from . import gallery
+
+__all__ = [
+    "ConvergenceError",
+    "DenseTensor",
+    "Hypergraph",
+    "InvalidInputError",
+    "Result",
+    "SparseTensor",
+    "SymmetricTensor",
+    "TensorOperator",
+    "__version__",
+    "bounds",
+    "gallery",
+    "get_include",
+    "h_eigenvector_centrality",
+    "instruction_set",
+    "methods",
+    "read",
+    "reference",
+    "spectral_radius",
+    "write",
+    "write_packed",
+]

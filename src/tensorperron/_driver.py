@@ -25,13 +25,15 @@ Watcher = Callable[["Run", Problem, Point], None]
 class Run:
     """One solve: its options, its counts, and the best bounds proved so far."""
 
-    def __init__(self, method: Any, tol: Any, stop: Any, max_iter: Any, threads: Any) -> None:
-        self.method = _resolve(method)
+    def __init__(self, tensor: Tensor, method: Any, tol: Any, stop: Any, max_iter: Any, threads: Any) -> None:
+        self.tensor, self.method = tensor, _resolve(method)
         self.tol = number_between(tol, "tol", 0, math.inf)
         if not (isinstance(stop, str) and stop in ("bounds", "residual")):
             raise InvalidInputError(f"unknown stop rule {stop!r}: choose 'bounds' or 'residual'")
         self.on_residual = stop == "residual"
-        self.max_iter = self.method._default_max_iter if max_iter is None else whole_number(max_iter, "max_iter", 0)
+        self.max_iter = (
+            self.method._default_max_iter if max_iter is None else whole_number(max_iter, "max_iter", 0)
+        )
         self.threads = thread_count(threads)
         self.watchers: list[Watcher] = []
         self.iterations = self.contractions = 0
@@ -40,16 +42,14 @@ class Run:
         # bounds hold for the whole.
         self.index: Ints | None = None
         self.proves_upper = True
+        self.scales_residuals = True
         self.failure: str | None = None
         self._ledger: list[tuple[int, int, float, float, float, float]] = []
         self._history: list[Step] = []
-
-    def begin(self, tensor: Tensor) -> None:
         if self.method._needs_jacobian and not tensor._has_jacobian:
             raise InvalidInputError(
                 f"method {self.method.name!r} needs a Jacobian, which a TensorOperator does not have; use 'auto'"
             )
-        self.tensor = tensor
 
     def iterate(
         self,
@@ -129,7 +129,9 @@ class Run:
         repeated = len(self._ledger) > self.iterations
         if repeated:
             del self._ledger[-1], self._history[self.iterations :]
-        self._ledger.append((self.iterations, self.contractions, point.value, self.lower, self.upper, point.residual))
+        self._ledger.append(
+            (self.iterations, self.contractions, point.value, self.lower, self.upper, point.residual)
+        )
         if not repeated:
             for watcher in self.watchers:
                 watcher(self, problem, point)
@@ -140,7 +142,7 @@ class Run:
 
     def residual(self, value: float, relative: float) -> float:
         """The paper's residual, on A / max(A); on A / λ where the entries are unknown."""
-        log_largest = self.tensor._log_largest
+        log_largest = self.tensor._log_largest if self.scales_residuals else None
         if log_largest is None or relative == 0 or value == 0:
             return min(relative, sys.float_info.max)
         return math.exp(min(math.log(value) + math.log(relative) - log_largest, 709))
@@ -157,7 +159,9 @@ class Run:
         lower, upper, history = self.lower, self.upper, self._history
         for step, count, value, low, high, relative in self._ledger[len(history) :]:
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.
-            history.append(Step(step, count, value, min(low, lower), max(high, upper), self.residual(value, relative)))
+            history.append(
+                Step(step, count, value, min(low, lower), max(high, upper), self.residual(value, relative))
+            )
         return Result(
             min(max(point.value, lower), upper),
             vector,

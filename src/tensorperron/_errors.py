@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import sys
+import warnings
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -29,3 +32,11 @@ class ConvergenceError(RuntimeError):
 
 class OutOfRangeError(InvalidInputError):
     """A vector's powers left the range of a double, on a tensor that can only work in doubles."""
+
+
+def warn(message: str) -> None:
+    """A UserWarning that points at the caller's line, however deep in the package it arises."""
+    frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

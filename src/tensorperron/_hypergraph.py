@@ -11,12 +11,23 @@ from typing import Any
 import numpy as np
 
 from ._blocks import Blocks
-from ._checks import MAX_DIM, MAX_ORDER, Floats, Ints, Mask, entry_range, real_array, require_memory, whole_number
+from ._checks import (
+    MAX_DIM,
+    MAX_ORDER,
+    Floats,
+    Ints,
+    Mask,
+    entry_range,
+    real_array,
+    require_memory,
+    whole_number,
+)
 from ._errors import InvalidInputError
+from ._foreign import hypergraph_parts
 from ._kernels import kernels
 from .tensors.adjacency import Adjacency, Labels, SignlessLaplacian, label_list
 from .tensors.base import Tensor
-from .tensors.dense import is_mapped
+from .tensors.cubical import is_mapped
 from .tensors.rows import RowList
 
 MAX_SUBSETS = 2**31 - 1
@@ -31,10 +42,20 @@ class Hypergraph:
     """
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
+        parts = (
+            (edges.edges, edges._weights, edges.nodes)
+            if isinstance(edges, Hypergraph)
+            else hypergraph_parts(edges)
+        )
+        if parts:
+            edges, weights = parts[0], parts[1] if weights is None else weights
+            nodes = parts[2] if nodes is None else [*nodes, *parts[2]]
+        elif not isinstance(edges, np.ndarray) and hasattr(edges, "__array__"):
+            edges = np.asarray(edges)
         if isinstance(edges, np.ndarray) and edges.dtype.kind in "iu":
             if edges.ndim != 2 and edges.size:
                 raise InvalidInputError(f"an array of edges must have shape (E, k), not {edges.shape}")
-            members, labels = _number_integers(edges)
+            members, labels = number_integers(edges)
             sizes: Ints = np.broadcast_to(edges.shape[-1], len(edges))
         else:
             members, sizes, labels = _number_labels(edges)
@@ -168,7 +189,9 @@ class Hypergraph:
             if (spare := table.shape[1] - k) >= 0:
                 # Adding 0, 1, 2, ... to the sorted tuples with repeats gives those without.
                 choices = kernels.MultiIndices(k, spare + 1)
-                members.append(table[:, choices.between(0, choices.size) + np.arange(k, dtype=np.int32)].ravel())
+                members.append(
+                    table[:, choices.between(0, choices.size) + np.arange(k, dtype=np.int32)].ravel()
+                )
         subsets = RowList.of_sizes(np.concatenate(members), np.broadcast_to(k, total))
         return self._of(subsets, None, self._labels).distinct()._without_isolated_nodes()
 
@@ -194,12 +217,14 @@ class Hypergraph:
         numbers = np.cumsum(chosen, dtype=np.int32) - 1
         members, kept = kernels.restrict_rows(*self._edges, chosen.astype(np.int32) - 1, numbers)
         labels = self._labels
-        labels = labels[chosen] if isinstance(labels, np.ndarray) else list(itertools.compress(labels, chosen))
+        labels = (
+            labels[chosen] if isinstance(labels, np.ndarray) else list(itertools.compress(labels, chosen))
+        )
         weights = None if self._weights is None else self._weights[kept]
         return self._of(RowList.of_sizes(members, self._edges.sizes[kept]), weights, labels)
 
 
-def _number_integers(values: Ints) -> tuple[Ints, Ints]:
+def number_integers(values: Ints) -> tuple[Ints, Ints]:
     """(each value's position among the distinct values, flat; those values in ascending order)."""
     if not values.size:
         return np.empty(0, np.int32), np.empty(0, np.int64)
@@ -212,10 +237,14 @@ def _number_integers(values: Ints) -> tuple[Ints, Ints]:
 
 def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     if isinstance(edges, str | bytes):
-        raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
+        raise InvalidInputError(
+            "edges must be iterables of labels, not a string; tensorperron.read opens files"
+        )
     if isinstance(edges, np.ndarray):
         if edges.dtype.kind == "f" and not np.isfinite(edges).all():
-            raise InvalidInputError("an array of edges holds NaN or an infinity; give edges of mixed sizes as lists")
+            raise InvalidInputError(
+                "an array of edges holds NaN or an infinity; give edges of mixed sizes as lists"
+            )
         edges = edges.tolist()
     try:
         edges = list(edges.values() if isinstance(edges, Mapping) else edges)
@@ -235,7 +264,9 @@ def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
 def _put_first(nodes: Any, members: Ints, labels: Labels) -> tuple[Ints, Labels]:
     labels = label_list(labels)
     try:
-        ordered = dict.fromkeys(itertools.chain(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes, labels))
+        ordered = dict.fromkeys(
+            itertools.chain(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes, labels)
+        )
     except TypeError as error:
         raise InvalidInputError(f"nodes must be an iterable of hashable labels: {error}") from None
     numbers = {label: number for number, label in enumerate(ordered)}

@@ -1,9 +1,82 @@
+"""Whatever the caller has, as one of our tensors."""
+
+from __future__ import annotations
+
+import math
+import os
 from typing import Any
+
+import numpy as np
+
+from ._checks import Floats, real_array
+from ._errors import InvalidInputError
+from ._foreign import is_hypergraph, package_of, sparse_entries
 from ._hypergraph import Hypergraph
 from .tensors.base import Tensor
-from .tensors.cubical import cubical_array
+from .tensors.cubical import cubical_array, is_mapped, new_dense, require_cubical
 from .tensors.dense import DenseTensor
+from .tensors.operator import TensorOperator
+from .tensors.sparse import SparseTensor
+
+# A Kruskal tensor with more entries than this is contracted through its factors.
+_MOST_EXPANDED = 1 << 24
+
+
 def as_tensor(A: Any) -> Tensor:
-    if isinstance(A, Tensor): return A
-    if isinstance(A, Hypergraph): return A.adjacency()
+    if type(A) is not np.ndarray:
+        if isinstance(A, Tensor):
+            return A
+        if isinstance(A, Hypergraph):
+            return A.adjacency()
+        if isinstance(A, str | os.PathLike):
+            raise InvalidInputError(f"{os.fspath(A)!r} is not a tensor; tensorperron.read opens files")
+        if package := package_of(A):
+            return _from_package(A, package)
+    if is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
+        from .tensors.streamed import Slabs
+
+        return Slabs(A)
     return DenseTensor._unchecked(cubical_array(A))
+
+
+def _from_package(A: Any, package: str) -> Tensor:
+    if is_hypergraph(A):
+        return Hypergraph(A).adjacency()
+    if package == "dask":
+        from .distributed import dense_tensor
+
+        return dense_tensor(A)
+    require_cubical(shape := tuple(map(int, A.shape)))
+    if entries := sparse_entries(A):
+        return SparseTensor(*entries, shape[0])
+    if type(A).__name__ == "ktensor":
+        return from_factors(A.weights, A.factor_matrices)
+    return DenseTensor._unchecked(cubical_array(A))
+
+
+def from_factors(weights: Any, factors: Any) -> Tensor:
+    """The Kruskal tensor Σ_r weights[r] · factors[0][:, r] ∘ factors[1][:, r] ∘ ..."""
+    weights = np.array(real_array(weights, "the weights")).ravel()
+    factors = [np.array(real_array(factor, "a factor")) for factor in factors]
+    if any(factor.ndim != 2 or factor.shape[1] != len(weights) for factor in factors):
+        raise InvalidInputError(
+            f"each factor must be a matrix with {len(weights)} columns, one for each weight"
+        )
+    require_cubical(shape := tuple(len(factor) for factor in factors))
+    if math.prod(shape) > _MOST_EXPANDED and all(
+        ((0 <= a) & (a < np.inf)).all() for a in (weights, *factors)
+    ):
+
+        def contract(x: Floats) -> Floats:
+            return factors[0] @ (weights * np.prod([x @ factor for factor in factors[1:]], axis=0))
+
+        symmetric = all(np.array_equal(factor, factors[0]) for factor in factors)
+        return TensorOperator(contract, len(shape), shape[0], symmetric)
+    # Factors of mixed signs can still make a nonnegative tensor, which only its entries show.
+    dense = new_dense(len(shape), shape[0])
+    with np.errstate(all="ignore"):
+        for rank, term in enumerate(weights):
+            for factor in factors:
+                term = np.multiply.outer(term, factor[:, rank])
+            dense += term
+    return DenseTensor(dense)

@@ -22,7 +22,7 @@ else:
             stacklevel=2,
         )
 
-__all__ = ["kernels"]
+__all__ = ["instruction_set", "kernels"]
 
 if (_wanted := os.environ.get("TENSORPERRON_SIMD")) and kernels.instruction_set() != "numpy":
     if _wanted not in kernels.instruction_sets():
@@ -30,3 +30,8 @@ if (_wanted := os.environ.get("TENSORPERRON_SIMD")) and kernels.instruction_set(
             f"TENSORPERRON_SIMD is {_wanted!r}, but this CPU runs only {', '.join(kernels.instruction_sets())}"
         )
     kernels.use_instruction_set(_wanted)
+
+
+def instruction_set() -> str:
+    """What the kernels run on: "avx512", "avx2", "portable", or "numpy" if the compiled ones are missing."""
+    return kernels.instruction_set()

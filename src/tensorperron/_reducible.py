@@ -29,7 +29,9 @@ def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> So
     x = np.zeros(tensor.dim)
     x[index] = problem.normalised(point)
     tied = np.zeros(blocks.count, bool)
-    tied[blocks.labels[index if point.unsettled is None else index[point.unsettled[problem.blocks.labels]]]] = True
+    tied[
+        blocks.labels[index if point.unsettled is None else index[point.unsettled[problem.blocks.labels]]]
+    ] = True
     support = None
     if not tensor.symmetric:
         tied, support = _choose_sources(tensor, blocks, tied, run.threads)
@@ -40,7 +42,10 @@ def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> So
     # On these indices the eigenvector is positive, and every method converges to it.
     start = Wide.of(np.ones(tensor.dim))
     solved = point.wide
-    start.put(index, Wide(solved.fraction, solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent))))
+    start.put(
+        index,
+        Wide(solved.fraction, solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent))),
+    )
     start.put(~tied[blocks.labels], Wide.of(1.0))
     problem = Problem(tensor._restrict(support), run.threads)
     run.index, run.proves_upper = support, False
@@ -72,7 +77,11 @@ def _solve_blocks(
         if point.unsettled is None or point.unsettled.all():
             return False
         left = np.count_nonzero(point.unsettled)
-        return last_cut is None or left == 1 or (2 * left <= blocks.count and run.iterations >= last_cut + _STEPS_PER_CUT)
+        return (
+            last_cut is None
+            or left == 1
+            or (2 * left <= blocks.count and run.iterations >= last_cut + _STEPS_PER_CUT)
+        )
 
     while True:
         point, over = run.iterate(problem, point, share, worth_cutting)
@@ -86,7 +95,10 @@ def _solve_blocks(
         kept, blocks = blocks.select(point.unsettled)
         run.index = index = index[kept]
         problem = Problem(problem.tensor._restrict(kept, blocks), run.threads, blocks, each_to)
-        point, last_cut = problem.at(point.x[kept] if point.exponent is None else point.wide.take(kept)), run.iterations
+        point, last_cut = (
+            problem.at(point.x[kept] if point.exponent is None else point.wide.take(kept)),
+            run.iterations,
+        )
 
 
 def _choose_sources(tensor: Tensor, blocks: Blocks, tied: Mask, threads: int) -> tuple[Mask, Ints | None]:
@@ -104,5 +116,7 @@ def _choose_sources(tensor: Tensor, blocks: Blocks, tied: Mask, threads: int) ->
         fed = tied & (np.bincount(owners, minlength=blocks.count) == blocks.sizes)
         fed[source] = False
         if not fed.any():
-            return np.arange(blocks.count) == source, np.sort(reached) if len(reached) > blocks.sizes[source] else None
+            return np.arange(blocks.count) == source, np.sort(reached) if len(reached) > blocks.sizes[
+                source
+            ] else None
         source = int(owners[fed[owners]][-1])

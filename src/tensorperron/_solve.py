@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import Any
+from contextlib import ExitStack
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._checks import Floats, thread_count, vector
-from ._driver import Run
+from ._driver import Run, Watcher
 from ._errors import ConvergenceError, InvalidInputError
 from ._interop import as_tensor
 from ._reducible import Solution, solve_reducible
@@ -25,6 +26,23 @@ Strategy = Callable[[Run, Tensor, Start], Solution]
 
 # Steps after which an operator that has not converged is probed for blocks.
 _STEPS_BEFORE_PROBING = 50
+
+
+class Options(NamedTuple):
+    """The options of `spectral_radius`, watchers to call at each step, and a list for why a solve failed."""
+
+    method: str | Method = "auto"
+    tol: float = 1e-10
+    stop: str = "bounds"
+    max_iter: int | None = None
+    x0: Any = None
+    threads: int | None = None
+    callback: Callable[[Result], object] | None = None
+    progress: bool = False
+    strict: bool = True
+    checkpoint: str | os.PathLike[str] | None = None
+    watchers: tuple[Watcher, ...] = ()
+    failures: list[str] | None = None
 
 
 def spectral_radius(
@@ -55,13 +73,13 @@ def spectral_radius(
     strict      raise `ConvergenceError` if the tolerance is not met; if false, return the best result
     checkpoint  a file that the vector is saved to as the solve goes, and that it resumes from
     """
-    run = Run(method, tol, stop, max_iter, threads)
-    return solve(run, as_tensor(A), x0, callback, progress, strict, checkpoint)
+    options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint)
+    return solve(as_tensor(A), options)
 
 
 def bounds(A: Any, x: Any) -> tuple[float, float]:
     """(lower, upper) that the positive vector x proves of A's spectral radius, rounding included."""
-    tensor, threads = as_tensor(A), thread_count(None)
+    tensor, threads = as_tensor(A)._for_one_solve(), thread_count(None)
     x = vector(x, tensor.dim, "x", positive=True)
     if not tensor.dim:
         return 0.0, 0.0
@@ -70,35 +88,47 @@ def bounds(A: Any, x: Any) -> tuple[float, float]:
 
 
 def solve(
-    run: Run,
-    tensor: Tensor,
-    x0: Any = None,
-    callback: Callable[[Result], object] | None = None,
-    progress: bool = False,
-    strict: bool = True,
-    checkpoint: str | os.PathLike[str] | None = None,
-    strategy: Strategy | None = None,
+    tensor: Tensor, options: Options, strategy: Strategy | None = None, reported: bool = True
 ) -> Result:
-    tensor = tensor._for_one_solve()
-    run.begin(tensor)
+    """Unless `reported`, residuals are left unscaled, which spares a pass to find the largest entry."""
+    tensor, x0 = tensor._for_one_solve(), options.x0
+    run = Run(tensor, options.method, options.tol, options.stop, options.max_iter, options.threads)
     start: Start = np.ones(tensor.dim) if x0 is None else vector(x0, tensor.dim, "x0", positive=True)
     if not tensor.dim:
         return Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], tensor.labels)
-    if callback is not None:
-        run.watchers.append(_reporter(callback))
+    run.watchers += options.watchers
+    if options.callback is not None:
+        run.watchers.append(_reporter(options.callback))
     # The steps on a packed twin prove nothing yet, so they are not for a callback to see.
-    strategy = strategy or (dominant if callback else _try_twin)
-    if checkpoint is None and not progress:
+    strategy = strategy or (_try_twin if options.callback is None else dominant)
+    if options.checkpoint is None and not options.progress:
         solution = strategy(run, tensor, start)
     else:
-        from ._watchers import watched
-
-        with watched(run, start, checkpoint, progress) as start:
-            solution = strategy(run, tensor, start)
+        solution = _watched(strategy, run, start, options)
+    run.scales_residuals = reported or run.failure is not None
     result = run.result(*solution, run.failure is None)
-    if strict and run.failure:
-        raise ConvergenceError(f"{run.failure}; ρ lies in [{result.lower!r}, {result.upper!r}]", result)
+    if run.failure and options.failures is not None:
+        options.failures.append(run.failure)
+    if run.failure and options.strict:
+        raise ConvergenceError(
+            f"{run.failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result
+        )
     return result
+
+
+def _watched(strategy: Strategy, run: Run, start: Start, options: Options) -> Solution:
+    from ._checkpoint import Checkpoint
+    from ._progress import ProgressBar
+
+    with ExitStack() as stack:
+        if options.progress:
+            run.watchers.append(stack.enter_context(ProgressBar()))
+        if options.checkpoint is not None:
+            checkpoint = Checkpoint(options.checkpoint, run.tensor.order, run.tensor.dim)
+            start = checkpoint.load() or start
+            run.watchers.insert(0, checkpoint)
+            stack.callback(checkpoint.save)
+        return strategy(run, run.tensor, start)
 
 
 def _reporter(callback: Callable[[Result], object]) -> Callable[[Run, Problem, Point], None]:
@@ -114,22 +144,27 @@ def _reporter(callback: Callable[[Result], object]) -> Callable[[Run, Problem, P
 
 def dominant(run: Run, tensor: Tensor, start: Start) -> Solution:
     """The largest radius of any block, with an eigenvector of the whole tensor."""
-    blocks = tensor._blocks(run.threads)
-    if blocks is None or blocks.count == 1:
+    blocks, resume = tensor._blocks(run.threads), start
+    if blocks is None:
+        # Ratios that close need no structure, so an operator is probed only if they are slow to.
         problem = Problem(tensor, run.threads)
-        point = problem.at(start)
-        if blocks is None:
-            # Ratios that close need no structure, so an operator is probed only if they do not.
-            point, over = run.iterate(
-                problem, point, pause=lambda now: run.iterations >= _STEPS_BEFORE_PROBING or now.spread > 600
-            )
-            if over and (run.failure is None or run.iterations >= run.max_iter):
-                return Solution(point, problem.normalised(point))
-            blocks = tensor._probe_blocks()
-        if blocks is None or blocks.count == 1:
-            point, _ = run.iterate(problem, point)
+        point, over = run.iterate(
+            problem,
+            problem.at(start),
+            pause=lambda now: run.iterations >= _STEPS_BEFORE_PROBING or now.spread > 600,
+        )
+        if over and (run.failure is None or run.iterations >= run.max_iter):
             return Solution(point, problem.normalised(point))
+        blocks, resume = tensor._probe_blocks(), point.vector
+    if blocks is None or blocks.count == 1:
+        return solve_irreducible(run, tensor, resume)
     return solve_reducible(run, tensor, blocks, start if isinstance(start, Wide) else Wide.of(start))
+
+
+def solve_irreducible(run: Run, tensor: Tensor, start: Start) -> Solution:
+    problem = Problem(tensor, run.threads)
+    point, _ = run.iterate(problem, problem.at(start))
+    return Solution(point, problem.normalised(point))
 
 
 def _try_twin(run: Run, tensor: Tensor, start: Start) -> Solution:
@@ -142,7 +177,7 @@ def _try_twin(run: Run, tensor: Tensor, start: Start) -> Solution:
         stand_in, problem = Problem(twin, run.threads), Problem(tensor, run.threads)
         stand_in.error = max(stand_in.error, rounding_error(tensor))
         point, _ = run.iterate(stand_in, stand_in.at(start), 0.99)
-        start = point.x if point.exponent is None else point.wide
+        start = point.vector
         run.forget_bounds()
         point, over = run.iterate(problem, problem.at(start), pause=lambda _: True)
         if over:

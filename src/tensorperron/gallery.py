@@ -11,6 +11,7 @@ from ._checks import Ints, number_between, order_and_dim, require_memory, whole_
 from ._errors import InvalidInputError
 from ._hypergraph import Hypergraph
 from ._kernels import kernels
+from .tensors.cubical import new_dense
 from .tensors.dense import DenseTensor
 from .tensors.packed import SymmetricTensor
 
@@ -73,8 +74,7 @@ def problem4(as_printed: bool = False) -> DenseTensor:
 def problem5(order: int, dim: int, shift: float, seed: int = 0) -> DenseTensor:
     """Entries uniform in [0, 1), plus `shift` on the diagonal."""
     order, dim = order_and_dim(order, dim)
-    require_memory(8 * dim**order, f"a dense array of order {order} and dimension {dim:,}")
-    array = np.random.default_rng(seed).random((dim,) * order)
+    array = np.random.default_rng(seed).random(out=new_dense(order, dim))
     array[(np.arange(dim),) * order] += number_between(shift, "shift", -math.ulp(0), math.inf)
     return DenseTensor(array)
 

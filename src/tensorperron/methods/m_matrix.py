@@ -145,6 +145,7 @@ def _envelope(matrix: Any) -> tuple[float, float]:
     linked = np.diff(matrix.indptr) > 0
     reached, starts = place[matrix.indices], matrix.indptr[:-1][linked]
     widths = np.maximum(
-        place[linked] - np.minimum.reduceat(reached, starts), np.maximum.reduceat(reached, starts) - place[linked]
+        place[linked] - np.minimum.reduceat(reached, starts),
+        np.maximum.reduceat(reached, starts) - place[linked],
     ).astype(float)
     return float(np.square(widths).sum()), float(widths.sum())

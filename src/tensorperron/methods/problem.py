@@ -48,6 +48,10 @@ class Point:
     unsettled: Mask | None
 
     @property
+    def vector(self) -> Floats | Wide:
+        return self.x if self.exponent is None else self.wide
+
+    @property
     def wide(self) -> Wide:
         return Wide.of(self.x) if self.exponent is None else Wide(self.x, self.exponent)
 
@@ -105,7 +109,9 @@ class Problem:
     def jacobian(self, point: Point, log_scale: Any) -> Any:
         """Off its diagonal, W_ij = x_j (dg_i / dx_j) / ((m-1) x_i^(m-1)), over λ exp(log_scale_i)."""
         x = point.wide
-        log_value = math.log(point.value) if point.log_values is None else self.blocks.spread(point.log_values)
+        log_value = (
+            math.log(point.value) if point.log_values is None else self.blocks.spread(point.log_values)
+        )
         divisors = x.power(self.order - 1).grown(log_value + log_scale)
         return self.tensor._jacobian(x, divisors, None, self.threads)
 

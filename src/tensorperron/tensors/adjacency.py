@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from .._checks import Floats, Ints
+from .._checks import Floats, Ints, require_memory
 from .._errors import InvalidInputError
 from .._kernels import kernels
 from .base import log_or_floor
 from .packed import expand_rows
 from .rows import RowList, Rows
+from .sparse import merged_entries
 
 Labels = Sequence[Hashable] | Ints
 
@@ -26,7 +27,9 @@ def label_list(labels: Labels) -> list[Hashable]:
 class Adjacency(Rows):
     """The adjacency tensor, by blow-up where edge sizes differ. Edges are sorted rows without repeats."""
 
-    def __init__(self, edges: RowList, weights: Floats | None, labels: Labels, extra_depth: float = 0) -> None:
+    def __init__(
+        self, edges: RowList, weights: Floats | None, labels: Labels, extra_depth: float = 0
+    ) -> None:
         self._labels = labels
         super().__init__(edges, weights, len(labels), True, extra_depth)
 
@@ -37,8 +40,14 @@ class Adjacency(Rows):
     def _edge_weights(self) -> Floats:
         return np.ones(self._rows.length) if self._weights is None else self._weights
 
-    def _entries(self) -> tuple[Ints, Floats]:
+    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
+        yield _merged(*self._blown_up())
+
+    def _blown_up(self) -> tuple[Ints, Floats]:
         """Sorted indices and values: one row for each way that an edge's members fill the places."""
+        counts = np.bincount(self._rows.sizes).tolist()
+        total = sum(count * math.comb(self.order - 1, size - 1) for size, count in enumerate(counts) if count)
+        require_memory(total * 16 * self.order, "the list of the blow-up tensor's entries")
         tuples, values = [np.empty((0, self.order), np.int32)], [np.empty(0)]
         weights, entries = self._edge_weights(), unit_entries(self.order)
         for rows, table in self._rows.by_size():
@@ -50,7 +59,7 @@ class Adjacency(Rows):
 
     def _fill(self, dense: Floats) -> None:
         if self.dim:
-            expand_rows(*self._entries(), dense)
+            expand_rows(*next(self._entries()), dense)
 
     @cached_property
     def _log_largest(self) -> float:
@@ -84,15 +93,15 @@ class SignlessLaplacian(Rows):
     def labels(self) -> list[Hashable]:
         return self._adjacency.labels
 
-    def _entries(self) -> tuple[Ints, Floats]:
-        tuples, values = self._adjacency._entries()
+    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
+        tuples, values = self._adjacency._blown_up()
         nodes = np.flatnonzero(self._degrees).astype(np.int32)
         diagonal = np.repeat(nodes[:, None], self.order, axis=1)
-        return np.concatenate([tuples, diagonal]), np.concatenate([values, self._degrees[nodes]])
+        yield _merged(np.concatenate([tuples, diagonal]), np.concatenate([values, self._degrees[nodes]]))
 
     def _fill(self, dense: Floats) -> None:
         if self.dim:
-            expand_rows(*self._entries(), dense)
+            expand_rows(*next(self._entries()), dense)
 
     @cached_property
     def _log_largest(self) -> float:
@@ -100,6 +109,10 @@ class SignlessLaplacian(Rows):
         single = edges.sizes == 1
         np.add.at(diagonal, edges.members[edges.starts[:-1][single]], self._adjacency._edge_weights()[single])
         return log_or_floor(diagonal.max(initial=0))
+
+
+def _merged(tuples: Ints, values: Floats) -> tuple[Ints, Floats]:
+    return merged_entries(RowList(tuples.ravel(), None, tuples.shape[1]), values)
 
 
 def unit_entries(order: int) -> list[float]:

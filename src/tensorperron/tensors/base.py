@@ -19,6 +19,7 @@ from .._checks import Floats, Ints, Mask, require_memory, thread_count, vector
 from .._errors import InvalidInputError
 from .._kernels import kernels
 from .._wide import Wide
+from .cubical import new_dense
 
 if TYPE_CHECKING:
     from .rows import Rows
@@ -61,12 +62,7 @@ class Tensor:
 
     def to_dense(self) -> Floats:
         """All n^m entries, as a new array."""
-        what = f"a dense array of order {self.order} and dimension {self.dim:,}"
-        require_memory(8 * self.dim**self.order, what)
-        try:
-            dense = np.zeros((self.dim,) * self.order)
-        except ValueError as error:
-            raise InvalidInputError(f"NumPy cannot hold {what}: {error}") from None
+        dense = new_dense(self.order, self.dim)
         self._fill(dense)
         return dense
 
@@ -81,6 +77,10 @@ class Tensor:
     def _pieces(self) -> Iterator[Rows]:
         """Sparse tensors, each of bounded size, that add up to this one."""
         raise NotImplementedError
+
+    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
+        """The nonzero entries in chunks of (indices, values); the sorted ones alone, if symmetric."""
+        raise InvalidInputError(f"a {type(self).__name__} holds no entries of its own, so it cannot be saved")
 
     def _fill(self, dense: Floats) -> None:
         raise NotImplementedError
@@ -107,6 +107,10 @@ class Tensor:
     def _packed_twin(self, threads: int) -> Tensor | None:
         """A much cheaper tensor that probably has the same entries."""
         return None
+
+    def _checked(self) -> Tensor:
+        """This tensor, once any check of its entries that was put off has been made."""
+        return self
 
     def _for_one_solve(self) -> Tensor:
         """This tensor, with any state that one solve must keep to itself."""
@@ -209,8 +213,14 @@ def pairwise(terms: Iterable[T], add: Callable[[T, T], T]) -> T:
     return reduce(add, partial)
 
 
+def require_room_for_links(count: int) -> None:
+    """For a Jacobian and the linear solve with it."""
+    require_memory(120 * count, f"a Jacobian with {count:,} entries")
+
+
 def add_jacobians(dim: int) -> Callable[[Any, Any], Any]:
     def add(a: Any, b: Any) -> Any:
+        require_room_for_links(a.nnz + b.nnz)
         if a.shape[0] == b.shape[0] == dim:
             return a + b
         from scipy.sparse import bmat

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -10,20 +11,23 @@ import numpy as np
 
 from .._checks import Floats, Ints, Mask, name_entry, real_array, require_memory
 from .._errors import InvalidInputError
+from .._foreign import full_array
 
 
 def require_cubical(shape: tuple[int, ...]) -> None:
     if len(shape) < 2:
         raise InvalidInputError(f"a tensor's order must be at least 2, but the shape is {shape}")
     if shape.count(shape[0]) != len(shape):
-        raise InvalidInputError(f"the tensor is not cubical: its shape is {shape}, and all sides must be equal")
+        raise InvalidInputError(
+            f"the tensor is not cubical: its shape is {shape}, and all sides must be equal"
+        )
     if shape[0] == 0:
         raise InvalidInputError(f"the tensor is empty: its shape is {shape}")
 
 
 def cubical_array(array: Any) -> Floats:
     """As doubles in C or Fortran order, copied only if it is neither."""
-    array = real_array(array, "the tensor")
+    array = real_array(array if type(array) is np.ndarray else full_array(array), "the tensor")
     require_cubical(array.shape)
     if array.flags.forc:
         return array
@@ -31,16 +35,28 @@ def cubical_array(array: Any) -> Floats:
     return np.ascontiguousarray(array)
 
 
+def new_dense(order: int, dim: int) -> Floats:
+    what = f"a dense array of order {order} and dimension {dim:,}"
+    require_memory(8 * dim**order, what)
+    try:
+        return np.zeros((dim,) * order)
+    except ValueError as error:
+        raise InvalidInputError(f"NumPy cannot hold {what}: {error}") from None
+
+
+def is_mapped(array: Any) -> bool:
+    """Whether an array lies in a file, and so may be larger than memory."""
+    while isinstance(array, np.ndarray | memoryview):
+        array = array.base if isinstance(array, np.ndarray) else array.obj
+    return isinstance(array, mmap.mmap)
+
+
 def flat_view(array: Floats) -> Floats:
     return array.ravel("K")
 
 
-def layout(array: Floats) -> Any:
-    return "C" if array.flags.c_contiguous else "F"
-
-
 def name_flat_entry(array: Floats) -> Callable[[int], str]:
-    return lambda at: name_entry(np.unravel_index(at, array.shape, layout(array)))
+    return lambda at: name_entry(np.unravel_index(at, array.shape, "F" if np.isfortran(array) else "C"))
 
 
 def _differ(a: Floats, b: Floats, largest: float) -> Mask:

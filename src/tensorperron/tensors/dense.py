@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import mmap
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -16,7 +15,7 @@ from .._errors import InvalidInputError
 from .._kernels import kernels
 from .._machine import usable_memory
 from .base import PIECE, Measured, Stored, Tensor, log_or_floor
-from .cubical import cubical_array, find_asymmetry, flat_view, layout, sample_is_symmetric
+from .cubical import cubical_array, find_asymmetry, flat_view, is_mapped, sample_is_symmetric
 from .packed import SymmetricTensor
 from .rows import RowList, Rows
 
@@ -31,34 +30,42 @@ class DenseTensor(Stored):
 
     def __init__(self, array: Any) -> None:
         self._hold(cubical_array(array))
-        self._check(thread_count(None))
+        self._checked()
 
     @classmethod
-    def _unchecked(cls, array: Floats, first: int = 0) -> DenseTensor:
-        """Entries are checked by the first pass that reads them. A shard begins at slice `first`."""
+    def _unchecked(cls, array: Floats, first: int = 0, fortran: bool | None = None) -> DenseTensor:
+        """Entries are checked by the first pass that reads them.
+
+        A shard holds the slices from `first` on of the slowest index, which `fortran` says is the last.
+        """
         tensor = cls.__new__(cls)
-        tensor._hold(array, first)
+        tensor._hold(array, first, fortran)
         return tensor
 
-    def _hold(self, array: Floats, first: int = 0) -> None:
+    def _hold(self, array: Floats, first: int = 0, fortran: bool | None = None) -> None:
         self._array, self._first = array, first
+        self._fortran = not array.flags.c_contiguous if fortran is None else fortran
         self._extremes: tuple[float, float] | None = None
         self._build()
 
     def _build(self) -> None:
-        order, fortran = self._array.ndim, layout(self._array) == "F"
+        order, fortran = self._array.ndim, self._fortran
         dim = self._array.shape[0 if fortran else -1]
         self._start = self._first * dim ** (order - 1)
         self._use(kernels.DenseKernel(flat_view(self._array), order, dim, fortran, self._start))
 
     def _indices(self, at: Any) -> Any:
-        return np.unravel_index(self._start + at, (self.dim,) * self.order, layout(self._array))
+        return np.unravel_index(self._start + at, (self.dim,) * self.order, "F" if self._fortran else "C")
 
     def _check(self, threads: int = 1, found: tuple[float, float] | None = None) -> tuple[float, float]:
         if self._extremes is None:
             flat = flat_view(self._array)
             self._extremes = entry_range(flat, lambda at: name_entry(self._indices(at)), threads, found)
         return self._extremes
+
+    def _checked(self) -> Tensor:
+        self._check(thread_count(None))
+        return self
 
     def _contract(self, x: Floats, threads: int) -> Floats:
         if self._extremes is not None:
@@ -113,10 +120,11 @@ class DenseTensor(Stored):
             stride += 1
         if kernels.strong_components(self._nonzeros(0, self._array.size, stride)[0], self.dim)[0] == 1:
             return Blocks.single(self.dim)
-        return super()._blocks(threads) if self._sparse is None else self._sparse._blocks(threads)
+        sparse = self._for_blocks()
+        return super()._blocks(threads) if sparse is self else sparse._blocks(threads)
 
     def _for_blocks(self) -> Tensor:
-        return self._sparse or self
+        return self if is_mapped(self._array) else self._sparse or self
 
     @cached_property
     def _nearly_symmetric(self) -> bool:
@@ -135,10 +143,3 @@ class DenseTensor(Stored):
             return SymmetricTensor._gather(array, threads)
         except (InvalidInputError, MemoryError):
             return None  # the dense path names the first bad entry
-
-
-def is_mapped(array: Any) -> bool:
-    """Whether an array lies in a file, and so may be larger than memory."""
-    while isinstance(array, np.ndarray | memoryview):
-        array = array.base if isinstance(array, np.ndarray) else array.obj
-    return isinstance(array, mmap.mmap)

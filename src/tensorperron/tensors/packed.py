@@ -74,7 +74,9 @@ class SymmetricTensor(Stored):
     @classmethod
     def _gather(cls, array: Floats, threads: int) -> SymmetricTensor:
         order, dim = array.ndim, len(array)
-        return cls._of(kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads)
+        return cls._of(
+            kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads
+        )
 
     @classmethod
     def _of(
@@ -100,14 +102,15 @@ class SymmetricTensor(Stored):
         return log_or_floor(self._largest)
 
     def _entries(self) -> Iterator[tuple[Ints, Floats]]:
-        """The nonzero entries, in chunks of (sorted indices, values)."""
         for start, tuples in _chunks(self.order, self.dim, self._first, self._first + len(self._values)):
             values = self._values[start - self._first :][: len(tuples)]
             yield (tuples, values) if self._smallest > 0 else (tuples[values != 0], values[values != 0])
 
     def _pieces(self) -> Iterator[Rows]:
         for tuples, values in self._entries():
-            yield Rows(RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True)
+            yield Rows(
+                RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True
+            )
 
     def _blocks(self, threads: int) -> Blocks | None:
         return Blocks.single(self.dim) if self._smallest > 0 else super()._blocks(threads)
@@ -136,7 +139,9 @@ class SymmetricTensor(Stored):
 def packed_size(order: int, dim: int) -> int:
     what = f"a packed tensor of order {order} and dimension {dim:,}"
     if (size := math.comb(dim + order - 1, order)) >> 60:
-        raise TooLargeError(f"{what} is too large to allocate: it has about 10^{math.log10(size):.0f} entries")
+        raise TooLargeError(
+            f"{what} is too large to allocate: it has about 10^{math.log10(size):.0f} entries"
+        )
     if order * math.log10(dim) > 290:
         raise InvalidInputError(f"the multiplicities of {what} overflow a double")
     return size
@@ -151,7 +156,9 @@ def evaluate_range(f: Callable[..., Any], order: int, dim: int, start: int, stop
     for at, tuples in _chunks(order, dim, start, stop):
         found = real_array(f(*tuples.T.astype(np.int64, order="C")), "the result of f")
         if found.shape not in ((), (len(tuples),)):
-            raise InvalidInputError(f"f got index arrays of length {len(tuples)}, but returned shape {found.shape}")
+            raise InvalidInputError(
+                f"f got index arrays of length {len(tuples)}, but returned shape {found.shape}"
+            )
         chunk = values[at - start :][: len(tuples)]
         chunk[:] = found
         entry_range(chunk, _name_rank(order, dim, at))

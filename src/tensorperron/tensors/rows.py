@@ -12,7 +12,8 @@ from .._checks import Floats, Ints, Mask
 from .._errors import InvalidInputError
 from .._kernels import kernels
 from .._wide import Wide
-from .base import Stored, Tensor
+from .base import Stored, Tensor, require_room_for_links
+from .cubical import is_mapped
 
 # A symmetric row with more members than this enters the Jacobian through a relay, not as a clique.
 _WIDEST_CLIQUE = 6
@@ -50,6 +51,12 @@ class RowList(NamedTuple):
     def table(self) -> Ints:
         """The rows as a matrix, where they have one size."""
         return self.members.reshape(-1, self.width)
+
+    def between(self, start: int, stop: int) -> RowList:
+        if self.offsets is None:
+            return RowList(self.table[start:stop].ravel(), None, self.width)
+        offsets = self.offsets[start : stop + 1]
+        return RowList(self.members[offsets[0] : offsets[-1]], offsets - offsets[0], self.width)
 
     def take(self, rows: Ints) -> RowList:
         """The given rows, in that order; the width becomes the largest of their sizes, and at least 2."""
@@ -97,12 +104,31 @@ class Rows(Stored):
     def _pieces(self) -> Iterator[Rows]:
         yield self
 
+    def _for_one_solve(self) -> Tensor:
+        if not is_mapped(self._rows.members):
+            return self
+        from .streamed import StreamedRows
+
+        return StreamedRows(self)
+
+    def _slice(self, start: int, stop: int) -> Rows:
+        """A range of the rows, as a tensor of the same kind."""
+        part, rows = object.__new__(type(self)), self._rows.between(start, stop)
+        vars(part).update(vars(self))
+        vars(part).pop("_log_largest", None)
+        part._rows, part._weights = rows, None if self._weights is None else self._weights[start:stop]
+        part._build()
+        return part
+
     def _contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         return Wide.of(*self._kernel.contract_wide(*x, within, threads))
 
     def _jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         from scipy.sparse import bmat, csr_array
 
+        require_room_for_links(
+            len(self._rows.members) * (min(self.order, _WIDEST_CLIQUE) - 1 if self.symmetric else 1)
+        )
         # Each row is a matrix of rank one: its members' terms times their shares of its places.
         terms, shares = self._kernel.terms(*x, divisors, within, threads)
         members, starts, shape = self._rows.members, self._rows.starts, (self._rows.length, self.dim)

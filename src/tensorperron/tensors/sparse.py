@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +23,7 @@ class SparseTensor(Rows):
     """
 
     def __init__(self, indices: Any, values: Any, dim: int, symmetric: bool = False) -> None:
-        table = _index_table(indices)
+        table = index_table(indices)
         order, dim = order_and_dim(table.shape[1], dim)
         values = real_array(values, "values")
         if values.shape != (len(table),):
@@ -52,6 +53,14 @@ class SparseTensor(Rows):
         else:
             super().__init__(rows, folded, dim, True, 2 * rows.width)
 
+    def _slice(self, start: int, stop: int) -> Rows:
+        part = super()._slice(start, stop)
+        vars(part)["_values"] = self._values[start:stop]
+        return part
+
+    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
+        yield merged_entries(self._rows, self._values)
+
     def _fill(self, dense: Floats) -> None:
         if self.symmetric:
             expand_rows(self._rows.table, self._values, dense)
@@ -63,7 +72,13 @@ class SparseTensor(Rows):
         return log_or_floor(min(kernels.extremes(kernels.merge_rows(*self._rows, self._values))[1], 1e308))
 
 
-def _index_table(indices: Any) -> Ints:
+def merged_entries(rows: RowList, values: Floats) -> tuple[Ints, Floats]:
+    """With repeats added up, since other packages do not all do so."""
+    totals = kernels.merge_rows(*rows, values)
+    return rows.table[totals > 0], totals[totals > 0]
+
+
+def index_table(indices: Any) -> Ints:
     try:
         table = np.asarray(indices)
     except ValueError:

@@ -1,0 +1,93 @@
+"""The contents of other packages' objects, told by module name so that none of them is imported."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ._checks import require_memory
+from ._errors import InvalidInputError, warn
+
+DIRECTED = "is directed, and the adjacency tensor is defined for undirected hypergraphs only"
+INCIDENCE_WEIGHTS = "has weights on its incidences, which are ignored: only whole edges carry weight here"
+
+
+def package_of(thing: Any) -> str | None:
+    """Which known package the object's class, or one of its bases, is from."""
+    for kind in type(thing).__mro__:
+        if kind.__module__.startswith("scipy.sparse"):
+            return "scipy"
+        if (root := kind.__module__.partition(".")[0]) in ("pyttb", "sparse", "dask", *_HYPERGRAPHS):
+            return root
+    return None
+
+
+def full_array(thing: Any) -> Any:
+    """A foreign tensor as an array; anything else as it is."""
+    package = package_of(thing)
+    if package not in ("pyttb", "sparse", "scipy"):
+        return thing
+    if type(thing).__name__ == "tensor":
+        return thing.data
+    require_memory(
+        8 * math.prod(map(int, thing.shape)), f"a dense array of shape {tuple(map(int, thing.shape))}"
+    )
+    return thing.full().data if package == "pyttb" else np.asarray(thing.todense())
+
+
+def sparse_entries(thing: Any) -> tuple[Any, Any] | None:
+    """(0-based indices, values) of a foreign sparse tensor."""
+    package = package_of(thing)
+    if package == "scipy":
+        entries = thing.tocoo(copy=False)
+        return np.column_stack(getattr(entries, "coords", None) or (entries.row, entries.col)), entries.data
+    if package == "sparse" and thing.fill_value == 0:
+        entries = thing.asformat("coo")
+        return entries.coords.T, entries.data
+    if package == "pyttb" and hasattr(thing, "subs"):
+        return thing.subs.reshape(-1, len(thing.shape)), thing.vals.ravel()
+    return None
+
+
+def hypergraph_parts(thing: Any) -> tuple[Any, Any, Any] | None:
+    """(edges, weights, nodes) of a foreign hypergraph."""
+    extract = _HYPERGRAPHS.get(package_of(thing) or "")
+    return extract(thing) if extract else None
+
+
+def _xgi(graph: Any) -> tuple[Any, Any, Any] | None:
+    if not hasattr(graph, "edges"):
+        return None
+    if hasattr(graph.edges, "dimembers"):
+        raise InvalidInputError(f"the XGI hypergraph {DIRECTED}")
+    edges = graph.edges
+    return edges.members(), [edges[edge].get("weight", 1) for edge in edges], list(graph.nodes)
+
+
+def _hypernetx(graph: Any) -> tuple[Any, Any, Any]:
+    incidences, edges = graph.incidences.dataframe, graph.incidence_dict
+    if "direction" in incidences and incidences["direction"].notna().any():
+        raise InvalidInputError(f"the HyperNetX hypergraph {DIRECTED}")
+    if (incidences["weight"] != 1).any():
+        warn(f"the HyperNetX hypergraph {INCIDENCE_WEIGHTS}")
+    weights = graph.edges.dataframe["weight"].to_dict()
+    return list(edges.values()), [weights.get(edge, 1) for edge in edges], list(graph.nodes)
+
+
+def _hypergraphx(graph: Any) -> tuple[Any, Any, Any]:
+    kinds = {kind.__name__ for kind in type(graph).__mro__}
+    if "DirectedHypergraph" in kinds:
+        raise InvalidInputError(f"the hypergraphx hypergraph {DIRECTED}")
+    if "Hypergraph" not in kinds:
+        raise InvalidInputError(f"a {type(graph).__name__} has no one adjacency tensor; aggregate it first")
+    edges = graph.get_edges()
+    return edges, list(map(graph.get_weight, edges)) if graph.is_weighted() else None, graph.get_nodes()
+
+
+_HYPERGRAPHS = {"xgi": _xgi, "hypernetx": _hypernetx, "hypergraphx": _hypergraphx}
+
+
+def is_hypergraph(thing: Any) -> bool:
+    return package_of(thing) in _HYPERGRAPHS

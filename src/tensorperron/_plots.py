@@ -1,0 +1,63 @@
+"""Pictures of a result, through matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._checks import Floats, whole_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._result import Result
+
+MISSING = "plots need matplotlib: pip install matplotlib, or tensorperron's 'plot' extra"
+_LONGEST_LABEL = 36
+
+
+def _new_axes(height: float) -> Axes:
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError(MISSING) from None
+    return pyplot.subplots(figsize=(6.4, height), layout="constrained")[1]
+
+
+def plot_convergence(result: Result, ax: Axes | None) -> Axes:
+    ax = ax or _new_axes(4)
+    steps = result.history
+    counts = [step.contractions for step in steps]
+    curves = {
+        "(upper − lower) / upper": [1 - step.lower / step.upper if step.upper else 0 for step in steps],
+        "residual of A / max(A)": [step.residual for step in steps],
+    }
+    for label, values in curves.items():
+        ax.semilogy(counts, np.clip(values, 1e-17, 1e100), ".-" if len(steps) < 80 else "-", label=label)
+    ax.set(
+        xlabel="contractions",
+        title=f"ρ = {result.value:.11g} by {result.method}" + ", not converged" * (not result.converged),
+    )
+    ax.locator_params(axis="x", integer=True)
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax
+
+
+def plot_scores(scores: Floats, labels: Sequence[Hashable] | None, top: int, ax: Axes | None) -> Axes:
+    best = np.argsort(-scores, kind="stable")[: whole_number(top, "top", 1)]
+    ax = ax or _new_axes(1.2 + 0.22 * min(len(best), 200))
+    names = [str(index if labels is None else labels[index]) for index in best]
+    names = [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in names]
+    ax.barh(range(len(best)), scores[best])
+    ax.set_yticks(range(len(best)), names, parse_math=False)
+    ax.set(
+        ylim=(len(best) - 0.4, -0.6),
+        xlabel="score (all sum to 1)",
+        title=f"Top {len(best)} of {len(scores):,}",
+    )
+    ax.grid(axis="x", alpha=0.3)
+    ax.set_axisbelow(True)
+    return ax

@@ -1,0 +1,84 @@
+"""The command's flags."""
+
+from __future__ import annotations
+
+import argparse
+
+from .._version import __version__
+from ..io import _FORMATS
+from ..methods import _PRESETS
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tensorperron",
+        description="The spectral radius and Perron vector of a nonnegative tensor or hypergraph, with proved bounds.",
+        epilog="Exit status: 0 solved, 2 bad input, 3 not converged, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    switch = argparse.BooleanOptionalAction
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a tensor or hypergraph; - for standard input"
+    )
+    parser.add_argument("--version", action="version", version=f"tensorperron {__version__}")
+
+    add = parser.add_argument_group("solving").add_argument
+    add("--method", choices=list(_PRESETS), default="auto", help="default: auto")
+    add("--tol", type=float, default=1e-10, help="the relative gap between the bounds; default: 1e-10")
+    add(
+        "--stop",
+        choices=["bounds", "residual"],
+        default="bounds",
+        help="what --tol applies to; default: bounds",
+    )
+    add("--max-iter", type=int, metavar="N", help="the most steps to take")
+    add("--threads", type=int, metavar="N", help="default: all cores")
+    add("--checkpoint", metavar="PATH", help="save the vector there as the solve goes, and resume from it")
+
+    add = parser.add_argument_group("hypergraphs (applied in this order)").add_argument
+    add("--min-size", type=int, metavar="K", help="keep the edges with at least K nodes")
+    add("--max-size", type=int, metavar="K", help="keep the edges with at most K nodes")
+    add("--distinct", action="store_true", help="count each edge once, with weight 1")
+    add("--subsets", type=int, metavar="K", help="use the distinct K-subsets of the edges")
+    add("--largest-component", action="store_true", help="keep the component with the most nodes")
+    add("--signless-laplacian", action="store_true", help="solve that tensor, not the adjacency tensor")
+    add("--per-component", action="store_true", help="score each component on its own")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the whole result as JSON")
+    add("--top", type=int, default=10, metavar="N", help="how many nodes to list and plot; default: 10")
+    add("--scores", metavar="PATH", help="write all scores, to .csv or .npy")
+    add("--plot", metavar="PATH", help="draw convergence and the top scores, to .png, .svg or .pdf")
+
+    add = parser.add_argument_group("reading (needed only where a message asks for one)").add_argument
+    add("--format", choices=list(_FORMATS), help="default: told from the name and content")
+    add("--symmetric", action=switch, help="each sparse entry stands for all its permutations")
+    add("--dim", type=int, metavar="N", help="the dimension of a sparse .tns")
+    add("--variable", metavar="NAME", help="which variable of a .mat")
+    add(
+        "--weights",
+        choices=["last", "ignore", "none"],
+        help="each line's last field: a weight, to be dropped, or a node",
+    )
+    add("--header", action=switch, help="the first row names the columns")
+    add(
+        "--delimiter",
+        metavar="D",
+        help="a character, tab, space, or any (commas, semicolons and white space)",
+    )
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--by-columns", action=switch, help="a Tensor Toolbox 'matrix' is stored by columns")
+
+    group = parser.add_argument_group("clusters (through Dask)").add_mutually_exclusive_group()
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="solve on this scheduler's workers, which read FILE"
+    )
+    group.add_argument(
+        "--workers", type=int, metavar="N", help="start N local workers on loopback, and solve there"
+    )
+
+    add = parser.add_argument_group("building C programs").add_argument
+    add("--cflags", action="store_true", help="print the compiler's flags and exit")
+    add("--ldflags", action="store_true", help="print the linker's flags and exit")
+    return parser

@@ -1,0 +1,120 @@
+"""What the command prints and writes."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import io
+import json
+import math
+import os
+import re
+from collections.abc import Hashable, Sequence
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from .. import _plots
+from .._atomic import replacing
+from .._checks import Floats
+from .._errors import InvalidInputError
+from .._result import Result
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def check_targets(source: str, scores: str | None, plot: str | None) -> None:
+    """Before the solve, so that its work is not lost to a mistyped name."""
+    for path, suffixes in ((scores, (".csv", ".npy")), (plot, _PICTURES)):
+        if path is None:
+            continue
+        if _suffix(path) not in suffixes:
+            raise InvalidInputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+        if not os.path.isdir(os.path.dirname(path) or ".") or os.path.isdir(path):
+            raise InvalidInputError(f"{path}: its folder does not exist, or it is a folder itself")
+        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            raise InvalidInputError(f"{path}: writing there would overwrite the input")
+    if plot and not find_spec("matplotlib"):
+        raise InvalidInputError(_plots.MISSING)
+
+
+def _names(result: Result) -> Sequence[Hashable]:
+    return range(len(result.vector)) if result.labels is None else result.labels
+
+
+def summary(description: str, result: Result, scores: Floats, top: int) -> str:
+    state = "converged" if result.converged else "NOT converged"
+    lines = [
+        description,
+        f"ρ = {result.value:.11g}",
+        f"bounds: {result.lower!r} ≤ ρ ≤ {result.upper!r}",
+        f"{state} by {result.method} in {result.iterations} steps, {result.contractions} contractions",
+    ]
+    if len(best := np.argsort(-scores, kind="stable")[:top]):
+        kind = "indices (from 0)" if result.labels is None else "nodes"
+        lines.append(f"top {len(best)} of {len(scores):,} {kind}, by score:")
+        names = _names(result)
+        # A label must not be able to steer the terminal.
+        lines += [f"  {scores[at]:<12.6g} {_printable(str(names[at]))}" for at in best]
+    return "\n".join(lines)
+
+
+def _printable(label: str) -> str:
+    return label if label.isprintable() else repr(label)
+
+
+def as_json(result: Result, scores: Floats) -> str:
+    def finite(record: dict[str, Any]) -> dict[str, Any]:
+        return {
+            key: None if isinstance(value, float) and math.isinf(value) else value
+            for key, value in record.items()
+        }
+
+    record = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    record |= {
+        "vector": result.vector.tolist(),
+        "history": [finite(step._asdict()) for step in result.history],
+    }
+    return json.dumps(finite(record) | {"scores": scores.tolist()}, default=repr)
+
+
+def write_scores(path: str, result: Result, scores: Floats) -> None:
+    with replacing(path) as file:
+        if _suffix(path) == ".npy":
+            np.save(file, scores)
+            return
+        text, names = io.StringIO(), _names(result)
+        rows = csv.writer(text)
+        rows.writerow(["index" if result.labels is None else "label", "score"])
+        rows.writerows((_inert(names[at]), float(scores[at])) for at in np.argsort(-scores, kind="stable"))
+        # Excel takes a file for UTF-8 only if it has the mark.
+        file.write(
+            text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace")
+        )
+
+
+def _inert(label: Hashable) -> Hashable:
+    """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
+    is_formula = (
+        isinstance(label, str)
+        and re.match(r"[\t\r]|\s*[=+@-]", label)
+        and not re.fullmatch(r"-[\d.]+", label)
+    )
+    return f"'{label}" if is_formula else label
+
+
+def write_plot(path: str, result: Result, scores: Floats, top: int) -> None:
+    from matplotlib.figure import Figure
+
+    top = min(max(top, 1), 200)
+    figure = Figure((11, max(4, 1.2 + 0.22 * min(top, len(scores)))), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    _plots.plot_convergence(result, left)
+    _plots.plot_scores(scores, result.labels, top, right)
+    with replacing(path) as file:
+        figure.savefig(file, format=_suffix(path)[1:], dpi=120)

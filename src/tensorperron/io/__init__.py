@@ -1,0 +1,106 @@
+"""Reading and writing files. Each format has a module, imported when it is first needed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, BinaryIO
+
+from .._atomic import Path, replacing
+from .._errors import InvalidInputError
+from .._foreign import is_hypergraph
+from .._hypergraph import Hypergraph
+from .._interop import as_tensor
+from ..tensors.base import Tensor
+
+__all__ = ["read", "write", "write_packed"]
+
+# Each format's module, and the options that mean something to it.
+_TEXT = ("encoding",)
+_NUMBERS = ("encoding", "decimal")
+_FORMATS = {
+    "native": ("native", ()),
+    "npy": ("npy", ()),
+    "tns": ("tns", (*_NUMBERS, "symmetric", "dim", "by_columns")),
+    "mat": ("mat", ("variable", "symmetric")),
+    "mtx": ("matrix_market", _NUMBERS),
+    "edges": ("edge_list", (*_NUMBERS, "delimiter", "header", "weights")),
+    "incidence": ("incidence", (*_NUMBERS, "delimiter", "header", "weights")),
+    "benson": ("benson", _TEXT),
+    "hgr": ("hmetis", _NUMBERS),
+    "hif": ("hif", _TEXT),
+    "xgi": ("xgi_json", _TEXT),
+}
+
+
+def read(
+    path: Path | BinaryIO,
+    format: str | None = None,
+    *,
+    symmetric: bool | None = None,
+    dim: int | None = None,
+    variable: str | None = None,
+    weights: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    by_columns: bool | None = None,
+) -> Tensor | Hypergraph:
+    """The tensor or hypergraph in a file, which may be gzipped, or in a binary stream.
+
+    The format is told from the name and the content. The other options settle what a file leaves open,
+    and the message about an ambiguous file names the one that it needs; docs/formats.md lists them.
+    """
+    from .detect import detect_format
+    from .source import Options, Source
+
+    if format is not None and format not in _FORMATS:
+        raise InvalidInputError(f"unknown format {format!r}: choose from {', '.join(_FORMATS)}")
+    options = Options(symmetric, dim, variable, weights, header, delimiter, decimal, encoding, by_columns)
+    source = Source(path, options)
+    with source.naming_errors():
+        format = format or detect_format(source)
+        module, usable = _FORMATS[format]
+        for name, value in options._asdict().items():
+            if value is not None and name not in usable:
+                raise InvalidInputError(f"the option {name} does not apply to the format {format!r}")
+        return import_module(f".{module}", __name__).read(source)
+
+
+def write(path: Path, tensor: Any, format: str | None = None) -> None:
+    """Save a tensor or hypergraph, atomically.
+
+    The format is "tns" for a name that ends in .tns, "hif" for .hif or .json, "npy" for .npy, and
+    otherwise "native", which holds every stored kind exactly. A further .gz compresses.
+    """
+    name = os.fspath(path).lower()
+    suffix = os.path.splitext(name.removesuffix(".gz"))[1]
+    if format is None and suffix in (".mat", ".mtx", ".hgr", ".csv", ".tsv", ".txt", ".npz"):
+        format = suffix
+    format = format or {".tns": "tns", ".hif": "hif", ".json": "hif", ".npy": "npy"}.get(suffix, "native")
+    if format not in ("native", "tns", "hif", "npy"):
+        raise InvalidInputError(
+            f"cannot write the format {format!r}: choose from native (.tperron), tns, hif, npy"
+        )
+    if is_hypergraph(tensor):
+        tensor = Hypergraph(tensor)
+    if not isinstance(tensor, Hypergraph):
+        tensor = as_tensor(tensor)._checked()
+    writer = import_module(f".{format}", __name__).write
+    with replacing(path) as file:
+        if name.endswith(".gz"):
+            import gzip
+
+            with gzip.GzipFile("", "wb", 6, file, 0) as compressed:
+                writer(compressed, tensor)
+        else:
+            writer(file, tensor)
+
+
+def write_packed(path: Path, f: Callable[..., Any], order: int, dim: int) -> None:
+    """Save `SymmetricTensor.from_function(f, order, dim)` in the native format, one chunk at a time."""
+    from .native import write_function
+
+    write_function(path, f, order, dim)

@@ -1,0 +1,205 @@
+"""The native format, `.tperron`: a JSON header, then raw little-endian arrays. docs/formats.md has the layout."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import shutil
+import struct
+from collections.abc import Callable, Iterable
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .._atomic import Path, replacing
+from .._checks import Floats, entry_range, order_and_dim, whole_number
+from .._errors import InvalidInputError, TooLargeError
+from .._hypergraph import Hypergraph
+from .._kernels import kernels
+from ..tensors.adjacency import Adjacency, Labels, SignlessLaplacian
+from ..tensors.base import Tensor
+from ..tensors.dense import DenseTensor
+from ..tensors.packed import SymmetricTensor, evaluate_range, packed_size
+from ..tensors.rows import RowList
+from ..tensors.sparse import SparseTensor
+from .npy import array_at
+from .source import Source
+
+MAGIC = b"\x93TPERRON"
+VERSION = 1
+_PREAMBLE = struct.Struct("<8sII")  # magic, version, length of the header
+_ALIGNMENT = 64
+_CHUNK = 1 << 20
+_TYPES = {
+    "values": "<f8",
+    "weights": "<f8",
+    "members": "<i4",
+    "offsets": "<i8",
+    "numbers": "<i8",
+    "labels": "|u1",
+}
+
+
+def write(file: BinaryIO, thing: Tensor | Hypergraph) -> None:
+    header: dict[str, Any] = {"order": thing.order, "dim": thing.dim}
+    arrays: dict[str, Any]
+    if isinstance(thing, DenseTensor):
+        header |= {"kind": "dense", "fortran": thing._fortran}
+        arrays = {"values": thing._array.ravel("K")}
+    elif isinstance(thing, SymmetricTensor):
+        header["kind"], arrays = "packed", {"values": thing._values}
+    elif isinstance(thing, SparseTensor):
+        header["kind"] = "sparse"
+        arrays = {"members": thing._rows.members, "values": thing._values}
+        arrays["weights"] = thing._weights if thing.symmetric else None
+    elif isinstance(thing, Hypergraph):
+        header["kind"], arrays = "hypergraph", _edge_arrays(thing._edges, thing._weights, thing._labels)
+    elif isinstance(thing, Adjacency | SignlessLaplacian):
+        adjacency = thing if isinstance(thing, Adjacency) else thing._adjacency
+        header["kind"] = "adjacency" if thing is adjacency else "signless_laplacian"
+        arrays = _edge_arrays(adjacency._rows, adjacency._weights, adjacency._labels)
+    else:
+        raise InvalidInputError(
+            f"a {type(thing).__name__} holds no entries of its own, so it cannot be saved"
+        )
+    parts = {name: (len(array), _in_chunks(array)) for name, array in arrays.items() if array is not None}
+    _write(file, header, parts)
+
+
+def _in_chunks(array: Any) -> Iterable[Any]:
+    return (array[at : at + _CHUNK] for at in range(0, len(array), _CHUNK))
+
+
+def write_function(path: Path, f: Callable[..., Any], order: int, dim: int) -> None:
+    order, dim = order_and_dim(order, dim)
+    size, free = packed_size(order, dim), shutil.disk_usage(os.path.dirname(os.path.abspath(path))).free
+    if 8 * size > free:
+        raise TooLargeError(
+            f"the tensor needs {8 * size / 1e9:,.1f} GB on disk, and {free / 1e9:,.1f} GB are free"
+        )
+    chunks = (evaluate_range(f, order, dim, at, min(at + _CHUNK, size)) for at in range(0, size, _CHUNK))
+    with replacing(path) as file:
+        _write(file, {"order": order, "dim": dim, "kind": "packed"}, {"values": (size, chunks)})
+
+
+def _write(file: BinaryIO, header: dict[str, Any], arrays: dict[str, tuple[int, Iterable[Any]]]) -> None:
+    text = json.dumps(header | {"arrays": [[name, length] for name, (length, _) in arrays.items()]}).encode()
+    at = file.write(_PREAMBLE.pack(MAGIC, VERSION, len(text)) + text)
+    for name, (_, chunks) in arrays.items():
+        at += file.write(bytes(-at % _ALIGNMENT))
+        for chunk in chunks:
+            at += file.write(np.ascontiguousarray(chunk, _TYPES[name]).view(np.uint8).data)
+
+
+def _edge_arrays(edges: RowList, weights: Floats | None, labels: Labels) -> dict[str, Any]:
+    arrays = {"members": edges.members, "offsets": edges.offsets, "weights": weights}
+    if isinstance(labels, np.ndarray) and labels.max(initial=0) < 2**63:
+        return arrays | {"numbers": labels}
+    return arrays | {"labels": np.frombuffer(json.dumps(list(map(_encode, labels))).encode(), np.uint8)}
+
+
+def _encode(label: Any) -> Any:
+    if isinstance(label, np.generic) and label.dtype.kind in "biufUS":
+        label = label.item()
+    if label is None or type(label) in (str, int, float, bool):
+        return label
+    if type(label) is tuple:
+        return list(map(_encode, label))
+    if type(label) is frozenset:
+        return {"frozenset": list(map(_encode, label))}
+    if type(label) is bytes:
+        return {"bytes": label.hex()}
+    raise InvalidInputError(
+        f"the label {label!r} cannot be saved: use text, numbers, bytes, None, or tuples or frozensets of them"
+    )
+
+
+def _decode(label: Any) -> Any:
+    if isinstance(label, dict):
+        return (
+            bytes.fromhex(label["bytes"]) if "bytes" in label else frozenset(map(_decode, label["frozenset"]))
+        )
+    return tuple(map(_decode, label)) if isinstance(label, list) else label
+
+
+def read(source: Source) -> Tensor | Hypergraph:
+    try:
+        return _build(*read_arrays(source))
+    except InvalidInputError:
+        raise
+    except (ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
+        raise source.error(f"the file is damaged ({type(error).__name__}: {error})") from None
+
+
+def read_arrays(source: Source) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The header and the arrays, whose contents are not checked yet."""
+    if not source.head.startswith(MAGIC) or len(source.head) < _PREAMBLE.size:
+        raise source.error("this is not a file in the native format, or it is truncated")
+    _, version, length = _PREAMBLE.unpack_from(source.head)
+    if version != VERSION:
+        raise source.error(
+            f"the file has format version {version}, and this release reads {VERSION}: upgrade tensorperron"
+        )
+    if (at := _PREAMBLE.size + length) > len(source.head):
+        raise source.error("the file is truncated or damaged inside its header")
+    header, arrays = json.loads(source.head[_PREAMBLE.size : at]), {}
+    for name, length in header["arrays"]:
+        at += -at % _ALIGNMENT
+        array = array_at(
+            source, at, np.dtype(_TYPES[name]), (whole_number(length, "an array's length", 0),), False
+        )
+        arrays[name], at = array.astype(array.dtype.newbyteorder("="), copy=False), at + array.nbytes
+    if at != source.size:
+        raise source.error(f"the file is damaged: it has {source.size - at:,} bytes past its last array")
+    return header, arrays
+
+
+def _build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph:
+    kind, order, dim = header["kind"], header["order"], header["dim"]
+    if kind == "packed":
+        return SymmetricTensor.from_packed(arrays["values"], order, dim)
+    if kind == "dense":
+        return DenseTensor(
+            arrays["values"].reshape((dim,) * order_and_dim(order, dim)[0], order="CF"[header["fortran"]])
+        )
+    rows = RowList(arrays["members"], arrays.get("offsets"), whole_number(order, "the order", 2, 2**31 - 1))
+    check_rows(rows, dim, [arrays.get("values"), arrays.get("weights")], kind != "sparse")
+    if kind == "sparse":
+        tensor = SparseTensor.__new__(SparseTensor)
+        tensor._hold(rows, arrays["values"], arrays.get("weights"), order_and_dim(order, dim)[1])
+        return tensor
+    labels = (
+        arrays["numbers"]
+        if "numbers" in arrays
+        else list(map(_decode, json.loads(arrays["labels"].tobytes())))
+    )
+    if len(labels) != dim:
+        raise ValueError("the labels do not match the dimension")
+    hypergraph = Hypergraph._of(rows, arrays.get("weights"), labels)
+    if kind == "hypergraph":
+        return hypergraph
+    return {"adjacency": hypergraph.adjacency, "signless_laplacian": hypergraph.signless_laplacian}[kind]()
+
+
+def check_rows(rows: RowList, dim: int, weights: list[Floats | None], are_edges: bool) -> None:
+    """All that the kernels rely on, in bounded memory."""
+    if rows.offsets is None:
+        spanned = len(rows.members) % rows.width == 0
+    else:
+        spanned = are_edges and rows.offsets[0] == 0 and rows.offsets[-1] == len(rows.members)
+    if not spanned or any(values is not None and len(values) != rows.length for values in weights):
+        raise ValueError("the arrays' lengths do not match")
+    for start in range(0, rows.length, length := _CHUNK // min(rows.width, 32)):
+        part = rows.between(start, start + length)
+        if not (
+            part.sizes.min() >= 1 and part.sizes.max() <= rows.width and len(part.members) == part.starts[-1]
+        ):
+            raise ValueError("an edge's size is out of range")
+        if part.members.min() < 0 or part.members.max() >= dim:
+            raise ValueError("an index is out of range")
+        if are_edges and kernels.sort_rows(part.members.copy(), part.offsets, part.width):
+            raise ValueError("an edge holds a node twice")
+    for values in weights:
+        if values is not None and entry_range(values, lambda row: f"the value of row {row}")[0] < math.ulp(0):
+            raise ValueError("a stored value is zero")

@@ -1,0 +1,80 @@
+"""Twins of ext/edges.pxi and ext/graph.pxi."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from .update import Array
+
+
+def row_starts(members: Array, offsets: Array | None, width: int) -> Array:
+    return np.arange(0, len(members) + 1, width) if offsets is None else offsets
+
+
+def _owners(members: Array, offsets: Array | None, width: int) -> tuple[Array, Array]:
+    """The rows' starts, and the row of each member."""
+    starts = row_starts(members, offsets, width)
+    return starts, np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def sort_rows(members: Array, offsets: Array | None, width: int) -> bool:
+    _, owners = _owners(members, offsets, width)
+    members[:] = members[np.lexsort((members, owners))]
+    return bool(((np.diff(members) == 0) & (np.diff(owners) == 0)).any())
+
+
+def merge_rows(members: Array, offsets: Array | None, width: int, weights: Array | None) -> Array:
+    starts, copies = row_starts(members, offsets, width), defaultdict(list)
+    for row, (start, stop) in enumerate(itertools.pairwise(starts.tolist())):
+        copies[members[start:stop].tobytes()].append(row)
+    totals = np.zeros(len(starts) - 1)
+    for rows in copies.values():
+        totals[rows[0]] = (
+            len(rows) if weights is None else 4 * math.fsum(weights[rows] / 4) or weights[rows].sum()
+        )
+    return totals
+
+
+def restrict_rows(members: Array, offsets: Array | None, width: int, blocks: Array, numbers: Array) -> Any:
+    starts, owners = _owners(members, offsets, width)
+    kept = np.ones(len(starts) - 1, bool)
+    kept[owners[(blocks[members] < 0) | (blocks[members] != blocks[members[starts[owners]]])]] = False
+    return numbers[members[kept[owners]]], kept
+
+
+def close_gaps(members: Array, bound: int) -> Array:
+    old, members[:] = np.unique(members, return_inverse=True)
+    return old.astype(np.int64)
+
+
+def _components(sources: Array, targets: Array, dim: int, connection: str) -> tuple[int, Array]:
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    graph = csr_matrix((np.ones(len(sources)), (sources, targets)), shape=(dim, dim))
+    return connected_components(graph, connection=connection)
+
+
+def join_rows(members: Array, offsets: Array | None, width: int, lowest: Array) -> None:
+    starts, owners = _owners(members, offsets, width)
+    sources, targets = np.r_[members, np.arange(len(lowest))], np.r_[members[starts[owners]], lowest]
+    _, labels = _components(sources, targets, len(lowest), "weak")
+    lowest[:] = np.unique(labels, return_index=True)[1][labels]
+
+
+def strong_components(rows: Array, dim: int) -> tuple[int, Array]:
+    return _components(np.repeat(rows[:, 0], rows.shape[1] - 1), rows[:, 1:].ravel(), dim, "strong")
+
+
+def propagate(rows: Array, needs: Array, row_needs: int) -> Array:
+    fired, waves = np.zeros(len(needs), bool), [np.flatnonzero(needs == 0)]
+    while len(waves[-1]):
+        fired[waves[-1]] = True
+        heads = rows[fired[rows[:, 1:]].sum(axis=1) >= row_needs, 0]
+        waves.append(np.flatnonzero((np.bincount(heads, minlength=len(needs)) >= needs) & ~fired))
+    return np.concatenate(waves)
