@@ -7,6 +7,8 @@ from glob import glob
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+HEADERS = "src/tensorperron/include"
+
 checked = os.environ.get("TENSORPERRON_CHECKED") == "1"
 # Without traps the compiler may vectorise comparisons; no result changes.
 flags = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-trapping-math", "-fno-math-errno"]
@@ -14,14 +16,15 @@ flags = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-trapping-ma
 core = Extension(
     "tensorperron._core",
     ["ext/_core.pyx", *sorted(glob("ext/simd/*.c"))],
-    include_dirs=["ext"],
-    depends=glob("ext/*.pxi") + glob("ext/simd/*.h"),
+    include_dirs=["ext", HEADERS],
+    depends=glob("ext/*.pxi") + glob("ext/simd/*.h") + glob(f"{HEADERS}/*"),
     extra_compile_args=flags,
 )
 
 setup(
     ext_modules=cythonize(
         [core],
+        include_path=[HEADERS],
         build_dir="build/checked" if checked else "build/cython",
         compiler_directives={
             "language_level": 3,

@@ -74,6 +74,17 @@ cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssiz
     return DONE
 
 
+cdef void normalise_into(double *out, const double *x, Py_ssize_t n, int order) noexcept nogil:
+    cdef double mass = 0, error = 0
+    cdef Py_ssize_t tile, at, count
+    for tile in range((n + TILE - 1) // TILE):
+        at = tile * TILE
+        count = min(<Py_ssize_t>TILE, n - at)
+        simd.power(out + at, x + at, order, count)
+        add_exactly(&mass, &error, simd.total(out + at, count))
+    simd.scale(out, x, pow(mass + error, -1.0 / order), n)
+
+
 cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) except? NULL:
     if values is None:
         return NULL
@@ -106,12 +117,5 @@ def normalise(const double[::1] x, int order):
     """x, whose largest entry is about 1, scaled so that its m-th powers add up to 1."""
     scaled = empty(x.shape[0])
     cdef double[::1] out = scaled
-    cdef double mass = 0, error = 0
-    cdef Py_ssize_t tile, at, count
-    for tile in range((x.shape[0] + TILE - 1) // TILE):
-        at = tile * TILE
-        count = min(<Py_ssize_t>TILE, x.shape[0] - at)
-        simd.power(&out[at], &x[at], order, count)
-        add_exactly(&mass, &error, simd.total(&out[at], count))
-    simd.scale(&out[0], &x[0], pow(mass + error, -1.0 / order), x.shape[0])
+    normalise_into(&out[0], &x[0], x.shape[0], order)
     return scaled

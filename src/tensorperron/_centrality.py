@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._blocks import Blocks
-from ._checks import Floats
+from ._checks import Floats, Ints, thread_count
 from ._checks import vector as check_vector
 from ._driver import Run
 from ._errors import InvalidInputError, warn
@@ -18,14 +18,12 @@ from ._hypergraph import Hypergraph
 from ._interop import as_tensor
 from ._reducible import Solution, solve_each_block, solve_reducible
 from ._result import Result
-from ._solve import Options, Start, dominant, solve, solve_irreducible, spectral_radius
+from ._solve import Options, Start, solve, solve_irreducible, spectral_radius
 from ._wide import Wide
 from .tensors.base import Tensor
 
 
-def h_eigenvector_centrality(
-    H: Any, *, per_component: bool = False, **solver_options: Any
-) -> dict[Hashable, float]:
+def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_options: Any) -> dict[Hashable, float]:
     """{node: score}: the Perron vector of the adjacency tensor, scaled to sum to 1.
 
     In a disconnected hypergraph only the component with the largest radius scores, with a warning; tied
@@ -34,11 +32,11 @@ def h_eigenvector_centrality(
     """
     if unknown := solver_options.keys() - spectral_radius.__kwdefaults__.keys():  # type: ignore[union-attr]
         raise TypeError(f"h_eigenvector_centrality() got an unexpected keyword argument {min(unknown)!r}")
-    result, scores = rank(_as_hypergraph(H), per_component, Options(**solver_options), reported=False)
+    result, scores = rank(as_tensor(_as_hypergraph(H)), per_component, Options(**solver_options), reported=False)
     return dict(zip(result.labels or range(len(scores)), scores.tolist(), strict=True))
 
 
-def _as_hypergraph(H: Any) -> Hypergraph | Tensor:
+def _as_hypergraph(H: Any) -> Any:
     if isinstance(H, Hypergraph | Tensor):
         return H
     if is_hypergraph(H) or not hasattr(H, "shape"):
@@ -49,65 +47,72 @@ def _as_hypergraph(H: Any) -> Hypergraph | Tensor:
                 "a square integer array could be edges or a matrix: wrap it in Hypergraph or in DenseTensor"
             )
         return Hypergraph(H)
-    return as_tensor(H)
+    return H
 
 
-def rank(
-    H: Hypergraph | Tensor, per_component: bool, options: Options, reported: bool = True
-) -> tuple[Result, Floats]:
-    """The solve and its scores. Unless `reported`, the result is for this module's use only."""
-    if per_component and isinstance(H, Hypergraph) and H._edges.offsets is not None:
-        return _rank_by_own_order(H, options, reported)
-    tensor, found = as_tensor(H), []
+def rank(tensor: Tensor, per_component: bool, options: Options, reported: bool = True) -> tuple[Result, Floats]:
+    """The solve and its scores. Unless `reported`, the result's residuals are left unscaled."""
     if per_component and not tensor.symmetric:
         raise InvalidInputError("per_component needs a hypergraph or a tensor in symmetric storage")
+    blocks = _components(tensor, options)
+    if per_component and blocks is not None and (sizes := tensor._node_orders()) is not None:
+        # An isolated node scores the same at any order.
+        orders = np.where(blocks.sizes == 1, tensor.order, blocks.max(sizes))
+        if (orders != tensor.order).any():
+            return _rank_by_own_order(tensor, orders[blocks.labels], options, reported)
+    return _rank_components(tensor, blocks, per_component, options, reported)
+
+
+def _components(tensor: Tensor, options: Options) -> Blocks | None:
+    if not (tensor.symmetric and tensor.dim):
+        return None
+    tensor = tensor._for_one_solve()
+    return tensor._blocks(thread_count(options.threads)) or tensor._probe_blocks()
+
+
+def _rank_components(
+    tensor: Tensor, blocks: Blocks | None, per_component: bool, options: Options, reported: bool
+) -> tuple[Result, Floats]:
+    if blocks is None or blocks.count == 1:
+        result = solve(tensor, options, solve_irreducible if blocks else None, reported)
+        return result, result.vector / (result.vector.sum() or 1)
 
     def strategy(run: Run, tensor: Tensor, start: Start) -> Solution:
-        blocks = (tensor._blocks(run.threads) or tensor._probe_blocks()) if tensor.symmetric else None
-        if blocks is None:
-            return dominant(run, tensor, start)
-        if blocks.count == 1:
-            return solve_irreducible(run, tensor, start)
-        found.append(blocks)
         start = start if isinstance(start, Wide) else Wide.of(start)
         return (solve_each_block if per_component else solve_reducible)(run, tensor, blocks, start)
 
     result = solve(tensor, options, strategy, reported)
-    if not found:
-        return result, result.vector / (result.vector.sum() or 1)
-    blocks = found[0]
     totals = blocks.sum(result.vector)
-    shares = blocks.sizes / tensor.dim if per_component else (totals > 0) / np.count_nonzero(totals)
+    scoring = np.count_nonzero(totals)
+    shares = blocks.sizes / tensor.dim if per_component else (totals > 0) / scoring
     if not per_component:
+        which = "only the dominant one scores" if scoring == 1 else f"{scoring:,} tied ones share the score"
         warn(
-            f"the hypergraph is disconnected: of its {blocks.count:,} components only the dominant "
-            f"{'one scores' if shares.max() == 1 else 'ones score'}, and {blocks.sizes[totals == 0].sum():,} nodes "
-            "get 0; per_component=True (--per-component) scores each component on its own"
+            f"the hypergraph is disconnected: of its {blocks.count:,} components {which}; "
+            "per_component=True (--per-component) scores each component on its own"
         )
     return result, result.vector * blocks.spread(shares / np.where(totals > 0, totals, 1))
 
 
-def _rank_by_own_order(H: Hypergraph, options: Options, reported: bool) -> tuple[Result, Floats]:
+def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported: bool) -> tuple[Result, Floats]:
     """A component's scores must not depend on the largest edge elsewhere: one solve for each order."""
-    blocks: Blocks = H._components()
-    orders = np.full(blocks.count, 2)
-    np.maximum.at(orders, blocks.labels[H._edges.members[H._edges.starts[:-1]]], H._edges.sizes)
-    scores, vector, results = np.zeros(H.dim), np.zeros(H.dim), []
-    x0 = None if options.x0 is None else check_vector(options.x0, H.dim, "x0", positive=True)
-    for order in np.unique(orders):
-        nodes = orders[blocks.labels] == order
+    scores, vector, results = np.zeros(tensor.dim), np.zeros(tensor.dim), []
+    x0 = None if options.x0 is None else check_vector(options.x0, tensor.dim, "x0", positive=True)
+    counts = np.bincount(orders)
+    for order in np.flatnonzero(counts).tolist():
+        nodes = orders == order
         own = options._replace(
             x0=None if x0 is None else x0[nodes],
-            checkpoint=options.checkpoint if order == orders[np.argmax(blocks.sizes)] else None,
+            checkpoint=options.checkpoint if order == np.argmax(counts) else None,
         )
-        result, scores[nodes] = rank(H._on_nodes(nodes).adjacency(), True, own, reported)
-        scores[nodes] *= nodes.mean()
-        vector[nodes] = result.vector
+        part = tensor._with_order(nodes, order)
+        result, shares = _rank_components(part, _components(part, own), True, own, reported)
+        scores[nodes], vector[nodes] = shares * nodes.mean(), result.vector
         results.append(result)
     return dataclasses.replace(
         max(results, key=lambda result: result.value),
         vector=vector,
         upper=max(result.upper for result in results),
         converged=all(result.converged for result in results),
-        labels=H.nodes,
+        labels=tensor.labels,
     ), scores

@@ -39,9 +39,7 @@ class Checkpoint:
             if not ((x.fraction > 0) & (x.fraction < 1) & (np.abs(x.exponent) < 2**45)).all():
                 raise ValueError("its vector is not positive")
         except (ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
-            raise InvalidInputError(
-                f"{name} is not a checkpoint, or is damaged; it was left as it is"
-            ) from None
+            raise InvalidInputError(f"{name} is not a checkpoint, or is damaged; it was left as it is") from None
         if version > _VERSION:
             raise InvalidInputError(f"{name} is a checkpoint of version {version}; upgrade tensorperron")
         if (order, x.fraction.shape) != (self._order, (self._dim,)):

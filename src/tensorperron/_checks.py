@@ -113,9 +113,7 @@ def entry_range(
             break
     value = float(chunk[bad[0]])
     fault = "NaN" if math.isnan(value) else "infinite" if math.isinf(value) else "negative"
-    raise InvalidInputError(
-        f"{locate(start + int(bad[0]))} is {fault} ({value}); it must be finite and nonnegative"
-    )
+    raise InvalidInputError(f"{locate(start + int(bad[0]))} is {fault} ({value}); it must be finite and nonnegative")
 
 
 def name_entry(index: Any) -> str:

@@ -31,9 +31,7 @@ class Run:
         if not (isinstance(stop, str) and stop in ("bounds", "residual")):
             raise InvalidInputError(f"unknown stop rule {stop!r}: choose 'bounds' or 'residual'")
         self.on_residual = stop == "residual"
-        self.max_iter = (
-            self.method._default_max_iter if max_iter is None else whole_number(max_iter, "max_iter", 0)
-        )
+        self.max_iter = self.method._default_max_iter if max_iter is None else whole_number(max_iter, "max_iter", 0)
         self.threads = thread_count(threads)
         self.watchers: list[Watcher] = []
         self.iterations = self.contractions = 0
@@ -112,7 +110,9 @@ class Run:
         return 1 - self.lower / self.upper if self.upper else 0.0
 
     def _beyond_doubles(self, reachable: float) -> str:
-        return f"tol={self.tol:g} cannot be proved in double precision here: the reachable tol is {1.06 * reachable:.1e}"
+        return (
+            f"tol={self.tol:g} cannot be proved in double precision here: the reachable tol is {1.06 * reachable:.1e}"
+        )
 
     def _count(self, problem: Problem) -> None:
         self.contractions += problem.contractions
@@ -129,9 +129,7 @@ class Run:
         repeated = len(self._ledger) > self.iterations
         if repeated:
             del self._ledger[-1], self._history[self.iterations :]
-        self._ledger.append(
-            (self.iterations, self.contractions, point.value, self.lower, self.upper, point.residual)
-        )
+        self._ledger.append((self.iterations, self.contractions, point.value, self.lower, self.upper, point.residual))
         if not repeated:
             for watcher in self.watchers:
                 watcher(self, problem, point)
@@ -159,9 +157,7 @@ class Run:
         lower, upper, history = self.lower, self.upper, self._history
         for step, count, value, low, high, relative in self._ledger[len(history) :]:
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.
-            history.append(
-                Step(step, count, value, min(low, lower), max(high, upper), self.residual(value, relative))
-            )
+            history.append(Step(step, count, value, min(low, lower), max(high, upper), self.residual(value, relative)))
         return Result(
             min(max(point.value, lower), upper),
             vector,

@@ -31,9 +31,7 @@ def full_array(thing: Any) -> Any:
         return thing
     if type(thing).__name__ == "tensor":
         return thing.data
-    require_memory(
-        8 * math.prod(map(int, thing.shape)), f"a dense array of shape {tuple(map(int, thing.shape))}"
-    )
+    require_memory(8 * math.prod(map(int, thing.shape)), f"a dense array of shape {tuple(map(int, thing.shape))}")
     return thing.full().data if package == "pyttb" else np.asarray(thing.todense())
 
 

@@ -27,7 +27,6 @@ from ._foreign import hypergraph_parts
 from ._kernels import kernels
 from .tensors.adjacency import Adjacency, Labels, SignlessLaplacian, label_list
 from .tensors.base import Tensor
-from .tensors.cubical import is_mapped
 from .tensors.rows import RowList
 
 MAX_SUBSETS = 2**31 - 1
@@ -42,11 +41,7 @@ class Hypergraph:
     """
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
-        parts = (
-            (edges.edges, edges._weights, edges.nodes)
-            if isinstance(edges, Hypergraph)
-            else hypergraph_parts(edges)
-        )
+        parts = (edges.edges, edges._weights, edges.nodes) if isinstance(edges, Hypergraph) else hypergraph_parts(edges)
         if parts:
             edges, weights = parts[0], parts[1] if weights is None else weights
             nodes = parts[2] if nodes is None else [*nodes, *parts[2]]
@@ -60,7 +55,7 @@ class Hypergraph:
         else:
             members, sizes, labels = _number_labels(edges)
         if nodes is not None:
-            members, labels = _put_first(nodes, members, labels)
+            members, labels = put_first(nodes, members, labels)
         if weights is not None:
             weights = np.array(real_array(weights, "weights"))
             if weights.shape != sizes.shape:
@@ -131,20 +126,11 @@ class Hypergraph:
 
     @cached_property
     def _adjacency(self) -> Adjacency:
-        edges, weights = self._edges, self._weights
         if self.order > MAX_ORDER:
             raise InvalidInputError(
                 f"an edge has {self.order:,} nodes, and the limit is {MAX_ORDER:,}; leave it out with restrict"
             )
-        if edges.offsets is None or is_mapped(edges.members):
-            return Adjacency(edges, weights, self._labels)
-        # A short edge costs a series, so repeats are merged; and edges of one size are done together.
-        weights = kernels.merge_rows(*edges, weights)
-        if kernels.extremes(weights)[1] == math.inf:
-            raise InvalidInputError("the total weight of a repeated edge overflows a double")
-        rows = np.flatnonzero(weights)
-        rows = rows[np.argsort(edges.sizes[rows].astype(np.int16), kind="stable")]
-        return Adjacency(edges.take(rows), weights[rows], self._labels, 2)
+        return Adjacency.of_edges(self._edges, self._weights, self._labels)
 
     def signless_laplacian(self) -> Tensor:
         """The adjacency tensor plus the degrees on its diagonal."""
@@ -189,9 +175,7 @@ class Hypergraph:
             if (spare := table.shape[1] - k) >= 0:
                 # Adding 0, 1, 2, ... to the sorted tuples with repeats gives those without.
                 choices = kernels.MultiIndices(k, spare + 1)
-                members.append(
-                    table[:, choices.between(0, choices.size) + np.arange(k, dtype=np.int32)].ravel()
-                )
+                members.append(table[:, choices.between(0, choices.size) + np.arange(k, dtype=np.int32)].ravel())
         subsets = RowList.of_sizes(np.concatenate(members), np.broadcast_to(k, total))
         return self._of(subsets, None, self._labels).distinct()._without_isolated_nodes()
 
@@ -217,9 +201,7 @@ class Hypergraph:
         numbers = np.cumsum(chosen, dtype=np.int32) - 1
         members, kept = kernels.restrict_rows(*self._edges, chosen.astype(np.int32) - 1, numbers)
         labels = self._labels
-        labels = (
-            labels[chosen] if isinstance(labels, np.ndarray) else list(itertools.compress(labels, chosen))
-        )
+        labels = labels[chosen] if isinstance(labels, np.ndarray) else list(itertools.compress(labels, chosen))
         weights = None if self._weights is None else self._weights[kept]
         return self._of(RowList.of_sizes(members, self._edges.sizes[kept]), weights, labels)
 
@@ -237,14 +219,10 @@ def number_integers(values: Ints) -> tuple[Ints, Ints]:
 
 def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     if isinstance(edges, str | bytes):
-        raise InvalidInputError(
-            "edges must be iterables of labels, not a string; tensorperron.read opens files"
-        )
+        raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
     if isinstance(edges, np.ndarray):
         if edges.dtype.kind == "f" and not np.isfinite(edges).all():
-            raise InvalidInputError(
-                "an array of edges holds NaN or an infinity; give edges of mixed sizes as lists"
-            )
+            raise InvalidInputError("an array of edges holds NaN or an infinity; give edges of mixed sizes as lists")
         edges = edges.tolist()
     try:
         edges = list(edges.values() if isinstance(edges, Mapping) else edges)
@@ -261,12 +239,10 @@ def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     return members, np.fromiter(map(len, edges), np.int64, len(edges)), labels
 
 
-def _put_first(nodes: Any, members: Ints, labels: Labels) -> tuple[Ints, Labels]:
+def put_first(nodes: Any, members: Ints, labels: Labels) -> tuple[Ints, Labels]:
     labels = label_list(labels)
     try:
-        ordered = dict.fromkeys(
-            itertools.chain(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes, labels)
-        )
+        ordered = dict.fromkeys(itertools.chain(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes, labels))
     except TypeError as error:
         raise InvalidInputError(f"nodes must be an iterable of hashable labels: {error}") from None
     numbers = {label: number for number, label in enumerate(ordered)}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ._errors import InvalidInputError
 from ._foreign import is_hypergraph, package_of, sparse_entries
 from ._hypergraph import Hypergraph
 from .tensors.base import Tensor
-from .tensors.cubical import cubical_array, is_mapped, new_dense, require_cubical
+from .tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
 from .tensors.dense import DenseTensor
 from .tensors.operator import TensorOperator
 from .tensors.sparse import SparseTensor
@@ -43,9 +44,7 @@ def _from_package(A: Any, package: str) -> Tensor:
     if is_hypergraph(A):
         return Hypergraph(A).adjacency()
     if package == "dask":
-        from .distributed import dense_tensor
-
-        return dense_tensor(A)
+        return _from_dask(A)
     require_cubical(shape := tuple(map(int, A.shape)))
     if entries := sparse_entries(A):
         return SparseTensor(*entries, shape[0])
@@ -54,18 +53,27 @@ def _from_package(A: Any, package: str) -> Tensor:
     return DenseTensor._unchecked(cubical_array(A))
 
 
+def _from_dask(A: Any) -> Tensor:
+    """On the current Client; with none, the array is computed here."""
+    try:
+        client = sys.modules["distributed"].get_client()
+    except (KeyError, ValueError):
+        require_cubical(A.shape)
+        require_array(A.ndim, len(A))
+        return DenseTensor._unchecked(cubical_array(A))
+    from .distributed import dense_tensor
+
+    return dense_tensor(A, client=client)
+
+
 def from_factors(weights: Any, factors: Any) -> Tensor:
     """The Kruskal tensor Σ_r weights[r] · factors[0][:, r] ∘ factors[1][:, r] ∘ ..."""
     weights = np.array(real_array(weights, "the weights")).ravel()
     factors = [np.array(real_array(factor, "a factor")) for factor in factors]
     if any(factor.ndim != 2 or factor.shape[1] != len(weights) for factor in factors):
-        raise InvalidInputError(
-            f"each factor must be a matrix with {len(weights)} columns, one for each weight"
-        )
+        raise InvalidInputError(f"each factor must be a matrix with {len(weights)} columns, one for each weight")
     require_cubical(shape := tuple(len(factor) for factor in factors))
-    if math.prod(shape) > _MOST_EXPANDED and all(
-        ((0 <= a) & (a < np.inf)).all() for a in (weights, *factors)
-    ):
+    if math.prod(shape) > _MOST_EXPANDED and all(((0 <= a) & (a < np.inf)).all() for a in (weights, *factors)):
 
         def contract(x: Floats) -> Floats:
             return factors[0] @ (weights * np.prod([x @ factor for factor in factors[1:]], axis=0))

@@ -18,8 +18,7 @@ def _read_numbers(path: str) -> list[int]:
 @cache
 def _cpu_quota() -> float:
     quota = _read_numbers("/sys/fs/cgroup/cpu.max") or (
-        _read_numbers("/sys/fs/cgroup/cpu/cpu.cfs_quota_us")
-        + _read_numbers("/sys/fs/cgroup/cpu/cpu.cfs_period_us")
+        _read_numbers("/sys/fs/cgroup/cpu/cpu.cfs_quota_us") + _read_numbers("/sys/fs/cgroup/cpu/cpu.cfs_period_us")
     )
     return math.ceil(quota[0] / quota[1]) if len(quota) == 2 and quota[0] > 0 else math.inf
 

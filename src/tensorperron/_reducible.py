@@ -29,9 +29,7 @@ def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> So
     x = np.zeros(tensor.dim)
     x[index] = problem.normalised(point)
     tied = np.zeros(blocks.count, bool)
-    tied[
-        blocks.labels[index if point.unsettled is None else index[point.unsettled[problem.blocks.labels]]]
-    ] = True
+    tied[blocks.labels[index if point.unsettled is None else index[point.unsettled[problem.blocks.labels]]]] = True
     support = None
     if not tensor.symmetric:
         tied, support = _choose_sources(tensor, blocks, tied, run.threads)
@@ -78,9 +76,7 @@ def _solve_blocks(
             return False
         left = np.count_nonzero(point.unsettled)
         return (
-            last_cut is None
-            or left == 1
-            or (2 * left <= blocks.count and run.iterations >= last_cut + _STEPS_PER_CUT)
+            last_cut is None or left == 1 or (2 * left <= blocks.count and run.iterations >= last_cut + _STEPS_PER_CUT)
         )
 
     while True:
@@ -116,7 +112,5 @@ def _choose_sources(tensor: Tensor, blocks: Blocks, tied: Mask, threads: int) ->
         fed = tied & (np.bincount(owners, minlength=blocks.count) == blocks.sizes)
         fed[source] = False
         if not fed.any():
-            return np.arange(blocks.count) == source, np.sort(reached) if len(reached) > blocks.sizes[
-                source
-            ] else None
+            return np.arange(blocks.count) == source, np.sort(reached) if len(reached) > blocks.sizes[source] else None
         source = int(owners[fed[owners]][-1])

@@ -87,9 +87,7 @@ def bounds(A: Any, x: Any) -> tuple[float, float]:
     return problem.bounds(problem.at(x))
 
 
-def solve(
-    tensor: Tensor, options: Options, strategy: Strategy | None = None, reported: bool = True
-) -> Result:
+def solve(tensor: Tensor, options: Options, strategy: Strategy | None = None, reported: bool = True) -> Result:
     """Unless `reported`, residuals are left unscaled, which spares a pass to find the largest entry."""
     tensor, x0 = tensor._for_one_solve(), options.x0
     run = Run(tensor, options.method, options.tol, options.stop, options.max_iter, options.threads)
@@ -110,9 +108,7 @@ def solve(
     if run.failure and options.failures is not None:
         options.failures.append(run.failure)
     if run.failure and options.strict:
-        raise ConvergenceError(
-            f"{run.failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result
-        )
+        raise ConvergenceError(f"{run.failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result)
     return result
 
 

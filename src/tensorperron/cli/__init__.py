@@ -15,6 +15,7 @@ from .._centrality import rank
 from .._checks import Floats, whole_number
 from .._errors import InvalidInputError
 from .._hypergraph import Hypergraph
+from .._interop import as_tensor
 from .._progress import ProgressBar
 from .._result import Result
 from .._solve import Options, solve
@@ -27,7 +28,7 @@ from .arguments import parser
 __all__ = ["main"]
 
 _SOLVED, _BAD_INPUT, _NOT_CONVERGED, _INTERRUPTED, _BROKEN_PIPE = 0, 2, 3, 130, 141
-_HYPERGRAPH_FLAGS = ("min_size", "max_size", "distinct", "subsets", "largest_component", "signless_laplacian")
+_RESHAPING_FLAGS = ("min_size", "max_size", "distinct", "subsets", "largest_component")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,9 +64,7 @@ def _say(text: str, stream: TextIO) -> None:
     try:
         text.encode(encoding)
     except UnicodeEncodeError:
-        text = (
-            text.replace("ρ", "rho").replace("≤", "<=").encode(encoding, "backslashreplace").decode(encoding)
-        )
+        text = text.replace("ρ", "rho").replace("≤", "<=").encode(encoding, "backslashreplace").decode(encoding)
     print(text, file=stream, flush=True)
 
 
@@ -83,9 +82,7 @@ def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
     if arguments.plot:
         output.write_plot(arguments.plot, result, scores, top)
     _say(
-        output.as_json(result, scores)
-        if arguments.json
-        else output.summary(description, result, scores, top),
+        output.as_json(result, scores) if arguments.json else output.summary(description, result, scores, top),
         sys.stdout,
     )
     return (_NOT_CONVERGED, f"not converged: {failure}") if failure else (_SOLVED, None)
@@ -95,7 +92,7 @@ def _load(name: str, arguments: argparse.Namespace, stack: ExitStack) -> Tensor 
     options = {option: getattr(arguments, option) for option in ReadOptions._fields}
     if arguments.scheduler is None and arguments.workers is None:
         return read(sys.stdin.buffer if name == "-" else name, arguments.format, **options)
-    if name == "-" or _hypergraph_flags(arguments):
+    if name == "-" or _reshaping_flags(arguments):
         raise InvalidInputError(
             "a cluster reads FILE itself: standard input and the flags that change a hypergraph are local only"
         )
@@ -108,18 +105,15 @@ def _load(name: str, arguments: argparse.Namespace, stack: ExitStack) -> Tensor 
     return read_on_cluster(name, arguments.format, client=client, **options)
 
 
-def _hypergraph_flags(arguments: argparse.Namespace) -> list[str]:
-    values = {flag: getattr(arguments, flag) for flag in _HYPERGRAPH_FLAGS}
-    return [
-        "--" + flag.replace("_", "-")
-        for flag, value in values.items()
-        if value is not None and value is not False
-    ]
+def _reshaping_flags(arguments: argparse.Namespace) -> list[str]:
+    values = {flag: getattr(arguments, flag) for flag in _RESHAPING_FLAGS}
+    return ["--" + flag.replace("_", "-") for flag, value in values.items() if value is not None and value is not False]
 
 
 def _reshape(subject: Tensor | Hypergraph, arguments: argparse.Namespace) -> Tensor | Hypergraph:
     if not isinstance(subject, Hypergraph):
-        if flags := _hypergraph_flags(arguments):
+        misplaced = arguments.signless_laplacian and not hasattr(subject, "signless_laplacian")
+        if flags := _reshaping_flags(arguments) + ["--signless-laplacian"] * misplaced:
             raise InvalidInputError(f"{flags[0]} applies to hypergraphs, and the file holds a tensor")
         return subject
     if arguments.min_size is not None or arguments.max_size is not None:
@@ -153,11 +147,12 @@ def _solve(
         watchers=(bar,),
         failures=failures,
     )
-    if isinstance(subject, Hypergraph) and arguments.signless_laplacian:
-        subject = subject.signless_laplacian()
-    if isinstance(subject, Hypergraph) or subject.labels is not None or arguments.per_component:
-        result, scores = rank(subject, arguments.per_component, options)
+    if arguments.signless_laplacian:
+        subject = subject.signless_laplacian()  # type: ignore[union-attr]
+    tensor = as_tensor(subject)
+    if tensor.labels is not None or arguments.per_component:
+        result, scores = rank(tensor, arguments.per_component, options)
     else:
-        result = solve(subject, options)
+        result = solve(tensor, options)
         scores = result.vector / result.vector.sum()
     return result, scores, next(iter(failures), None)

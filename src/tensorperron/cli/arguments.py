@@ -17,9 +17,7 @@ def parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     switch = argparse.BooleanOptionalAction
-    parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="a tensor or hypergraph; - for standard input"
-    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a tensor or hypergraph; - for standard input")
     parser.add_argument("--version", action="version", version=f"tensorperron {__version__}")
 
     add = parser.add_argument_group("solving").add_argument
@@ -71,12 +69,8 @@ def parser() -> argparse.ArgumentParser:
     add("--by-columns", action=switch, help="a Tensor Toolbox 'matrix' is stored by columns")
 
     group = parser.add_argument_group("clusters (through Dask)").add_mutually_exclusive_group()
-    group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="solve on this scheduler's workers, which read FILE"
-    )
-    group.add_argument(
-        "--workers", type=int, metavar="N", help="start N local workers on loopback, and solve there"
-    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="solve on this scheduler's workers, which read FILE")
+    group.add_argument("--workers", type=int, metavar="N", help="start N local workers on loopback, and solve there")
 
     add = parser.add_argument_group("building C programs").add_argument
     add("--cflags", action="store_true", help="print the compiler's flags and exit")

@@ -51,7 +51,7 @@ def summary(description: str, result: Result, scores: Floats, top: int) -> str:
     state = "converged" if result.converged else "NOT converged"
     lines = [
         description,
-        f"ρ = {result.value:.11g}",
+        f"ρ = {result.value:#.11g}",
         f"bounds: {result.lower!r} ≤ ρ ≤ {result.upper!r}",
         f"{state} by {result.method} in {result.iterations} steps, {result.contractions} contractions",
     ]
@@ -70,10 +70,7 @@ def _printable(label: str) -> str:
 
 def as_json(result: Result, scores: Floats) -> str:
     def finite(record: dict[str, Any]) -> dict[str, Any]:
-        return {
-            key: None if isinstance(value, float) and math.isinf(value) else value
-            for key, value in record.items()
-        }
+        return {key: None if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
 
     record = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     record |= {
@@ -93,18 +90,12 @@ def write_scores(path: str, result: Result, scores: Floats) -> None:
         rows.writerow(["index" if result.labels is None else "label", "score"])
         rows.writerows((_inert(names[at]), float(scores[at])) for at in np.argsort(-scores, kind="stable"))
         # Excel takes a file for UTF-8 only if it has the mark.
-        file.write(
-            text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace")
-        )
+        file.write(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace"))
 
 
 def _inert(label: Hashable) -> Hashable:
     """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
-    is_formula = (
-        isinstance(label, str)
-        and re.match(r"[\t\r]|\s*[=+@-]", label)
-        and not re.fullmatch(r"-[\d.]+", label)
-    )
+    is_formula = isinstance(label, str) and re.match(r"[\t\r]|\s*[=+@-]", label) and not re.fullmatch(r"-[\d.]+", label)
     return f"'{label}" if is_formula else label
 
 

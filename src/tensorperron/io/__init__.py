@@ -81,9 +81,7 @@ def write(path: Path, tensor: Any, format: str | None = None) -> None:
         format = suffix
     format = format or {".tns": "tns", ".hif": "hif", ".json": "hif", ".npy": "npy"}.get(suffix, "native")
     if format not in ("native", "tns", "hif", "npy"):
-        raise InvalidInputError(
-            f"cannot write the format {format!r}: choose from native (.tperron), tns, hif, npy"
-        )
+        raise InvalidInputError(f"cannot write the format {format!r}: choose from native (.tperron), tns, hif, npy")
     if is_hypergraph(tensor):
         tensor = Hypergraph(tensor)
     if not isinstance(tensor, Hypergraph):

@@ -21,11 +21,7 @@ def find_parts(path: str | None) -> dict[str, str] | None:
     if path is None:
         return None
     if os.path.isdir(path):
-        found = [
-            name
-            for name in os.listdir(path)
-            if (part := _PART.fullmatch(name)) and part[2].lower() == "nverts"
-        ]
+        found = [name for name in os.listdir(path) if (part := _PART.fullmatch(name)) and part[2].lower() == "nverts"]
         return find_parts(os.path.join(path, found[0])) if len(found) == 1 else None
     if part := _PART.fullmatch(path):
         stem, ending = part[1], part[3]
@@ -33,11 +29,7 @@ def find_parts(path: str | None) -> dict[str, str] | None:
         return None
     else:
         stem, ending = path.rstrip("-") + "-", ".txt"
-    names = [
-        (kind, stem + kind + ending + gz)
-        for gz in (".gz", "")
-        for kind in ("nverts", "simplices", "node-labels")
-    ]
+    names = [(kind, stem + kind + ending + gz) for gz in (".gz", "") for kind in ("nverts", "simplices", "node-labels")]
     parts = {kind: name for kind, name in names if os.path.exists(name)}
     if part:
         parts[part[2].lower()] = path
@@ -49,9 +41,7 @@ def read(source: Source) -> Hypergraph:
     files = {kind: Source(name, source.options) for kind, name in parts.items()}
     for kind in ("nverts", "simplices"):
         if kind not in files:
-            raise source.error(
-                f"Benson's format is two files, and NAME-{kind}.txt is missing beside this one"
-            )
+            raise source.error(f"Benson's format is two files, and NAME-{kind}.txt is missing beside this one")
     sizes, ids = _integers(files["nverts"]), _integers(files["simplices"])
     if (promised := sum(sizes.tolist())) != len(ids):
         raise files["simplices" if promised > len(ids) else "nverts"].error(
@@ -69,9 +59,7 @@ def _integers(source: Source) -> Ints:
         lines.skip_titles()
         values = lines.remaining_values()
         if len(bad := np.flatnonzero(~((values >= 0) & (values < 2**53) & (values == np.rint(values))))):
-            raise lines.error(
-                f"{values[bad[0]]:g} is not a nonnegative integer", lines.line_of(int(bad[0]), False)
-            )
+            raise lines.error(f"{values[bad[0]]:g} is not a nonnegative integer", lines.line_of(int(bad[0]), False))
         return values.astype(np.int64)
 
 
@@ -81,9 +69,7 @@ def _labels(source: Source, ids: list[int]) -> list[str]:
     for line, text in enumerate(source.text.split("\n"), 1):
         if found := re.fullmatch(r'\s*"?(\d+)(?:\.0)?"?(?:[\s,;]\s*(.*?))?\s*', text):
             name = found[2] or found[1]
-            names[int(found[1])] = (
-                name[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*"', name) else name
-            )
+            names[int(found[1])] = name[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*"', name) else name
         elif names and text.strip() and text.lstrip()[0] not in "#%":
             raise source.error("the line should be a node's id and its label", line)
     if missing := [node for node in ids if node not in names]:

@@ -72,9 +72,9 @@ def _table_format(source: Source, table: Table) -> str:
                 f"the first line was taken as an edge, but may be an hMETIS header: settle it with "
                 f"{option('format', 'hgr')} or {option('format', 'edges')}"
             )
-        elif len({len(row) for row in rows}) == 1 and 2 * sum(
-            len(set(row[:-1])) < len(row) - 1 for row in rows
-        ) >= len(rows):
+        elif len({len(row) for row in rows}) == 1 and 2 * sum(len(set(row[:-1])) < len(row) - 1 for row in rows) >= len(
+            rows
+        ):
             source.warn(
                 f"the lines were taken as edges, but repeat their indices as a tensor's entries do: settle it with "
                 f"{option('format', 'tns')} or {option('format', 'edges')}"
@@ -85,9 +85,7 @@ def _table_format(source: Source, table: Table) -> str:
 def _is_tensor(table: Table) -> bool:
     """Lines of integers and a real number are entries if a header says so or an index repeats in a line."""
     rows, names = table.rows[:1000], [name.lower() for name in table.header or []]
-    if not all(
-        row and all(map(is_integer, row[:-1])) and is_number(row[-1].replace(",", ".")) for row in rows
-    ):
+    if not all(row and all(map(is_integer, row[:-1])) and is_number(row[-1].replace(",", ".")) for row in rows):
         return False
     if names[-1:] in (["value"], ["val"], ["values"]):
         return True

@@ -42,9 +42,7 @@ def weight_column(source: Source, table: Table) -> int | None:
         return None if choice == "none" else -1
     for column, name in enumerate(table.header or []):
         if WEIGHT.fullmatch(name):
-            return (
-                -1 if column == len(table.header or []) - 1 and table.delimiter in (None, "any") else column
-            )
+            return -1 if column == len(table.header or []) - 1 and table.delimiter in (None, "any") else column
     if at := _first_doubtful_weight(table):
         raise source.error(
             f"the last field, {table.rows[at - 1][-1]!r}, is ambiguous: it may be a weight, a category or a node; "
@@ -58,13 +56,13 @@ def weight_column(source: Source, table: Table) -> int | None:
 def _first_doubtful_weight(table: Table) -> int:
     """The row, from 1, that shows the last column to be numbers of a kind that the others are not; or 0."""
     rows = table.rows
-    if not all(
-        len(row) > 1 and (row[-1].isdecimal() or is_number(row[-1].replace(",", "."))) for row in rows
-    ):
+    if not all(len(row) > 1 and (row[-1].isdecimal() or is_number(row[-1].replace(",", "."))) for row in rows):
         return 0
     others = [field for row in rows for field in row[:-1] if field]
     if all(map(str.isdecimal, others)):
         return next((at for at, row in enumerate(rows, 1) if not row[-1].isdecimal()), 0)
     if all(map(is_integer, others)):
         return next((at for at, row in enumerate(rows, 1) if not is_integer(row[-1])), 0)
-    return int(not any(map(is_number, others)) and max(map(len, rows)) > 2)
+    # Among text labels, a column of numbers stands out; but pairs of a name and an integer are common.
+    mostly_text = 10 * sum(map(is_number, others)) < len(others)
+    return int(mostly_text and (max(map(len, rows)) > 2 or not all(row[-1].isdecimal() for row in rows)))

@@ -54,17 +54,14 @@ def sparse_tensor(
         )
     indices -= base
     tensor = SparseTensor(indices, values, dim, bool(symmetric))
+    tensor._file_base = base if len(values) else None
     if symmetric is None and are_sorted(indices):
         source.warn(
             "every entry's indices are sorted, so each may stand for all its permutations, in a symmetric "
             f"tensor. The entries were taken as they are: settle it with {option('symmetric', True)} or "
             f"{option('symmetric', False)}"
         )
-    if (
-        symmetric
-        and not are_sorted(indices)
-        and _distinct(tensor._rows.table) < _distinct(indices[values > 0])
-    ):
+    if symmetric and not are_sorted(indices) and _distinct(tensor._rows.table) < _distinct(indices[values > 0]):
         raise InvalidInputError(
             f"the file lists several permutations of one entry, which {option('symmetric', True)} would add up"
         )

@@ -118,12 +118,9 @@ def write(file: BinaryIO, hypergraph: Tensor | Hypergraph) -> None:
         "nodes": [{"node": node} for node in nodes],
         # XGI reads a weight only from the attributes.
         "edges": [
-            {"edge": at}
-            | ({} if hypergraph._weights is None else {"weight": weight, "attrs": {"weight": weight}})
+            {"edge": at} | ({} if hypergraph._weights is None else {"weight": weight, "attrs": {"weight": weight}})
             for at, weight in enumerate(weights)
         ],
-        "incidences": [
-            {"edge": e, "node": nodes[v]} for e, v in zip(owners, edges.members.tolist(), strict=True)
-        ],
+        "incidences": [{"edge": e, "node": nodes[v]} for e, v in zip(owners, edges.members.tolist(), strict=True)],
     }
     file.write(json.dumps(document).encode())

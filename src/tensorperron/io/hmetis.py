@@ -17,9 +17,7 @@ def read(source: Source) -> Hypergraph:
     lines.skip_titles()
     header = lines.integers("the header")
     if len(header) not in (2, 3) or header[2:] not in ([], [0], [1], [10], [11]):
-        raise lines.error(
-            "the header should be the numbers of edges and nodes, and then 1, 10 or 11 for weights"
-        )
+        raise lines.error("the header should be the numbers of edges and nodes, and then 1, 10 or 11 for weights")
     count, dim, kind = [*header, 0][:3]
     require_memory(16 * count, f"the header's {count:,} edges")
     order_and_dim(2, max(dim, 1))
@@ -50,6 +48,4 @@ def read(source: Source) -> Hypergraph:
         at = int(np.searchsorted(np.cumsum(sizes), np.argmin(ids), "right"))
         raise lines.error(f"node 0 is out of range: the nodes run from 1 to {dim}", edge_lines[at])
     labels = np.arange(base, dim + base)
-    return Hypergraph._numbered(
-        ids - base, np.array(sizes, np.int64), np.array(weights) if kind % 10 else None, labels
-    )
+    return Hypergraph._numbered(ids - base, np.array(sizes, np.int64), np.array(weights) if kind % 10 else None, labels)

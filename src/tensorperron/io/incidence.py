@@ -76,17 +76,13 @@ def _from_matrix(table: Table) -> Hypergraph:
 
 def _from_pairs(source: Source, table: Table, node: int, edge: int) -> Hypergraph:
     names, choice = table.header or [], source.options.weights
-    column = next(
-        (at for at, name in enumerate(names) if WEIGHT.fullmatch(name)), -1 if choice == "last" else None
-    )
+    column = next((at for at, name in enumerate(names) if WEIGHT.fullmatch(name)), -1 if choice == "last" else None)
     if "direction" in map(str.lower, names):
         raise source.error(f"the hypergraph {DIRECTED}")
     needed = max(node, edge, 0 if column is None else 2 if column < 0 else column) + 1
     for row, line in zip(table.rows, table.lines, strict=True):
         if len(row) < needed or not (row[node] and row[edge]):
-            raise source.error(
-                f"an incidence needs a node and an edge{' and a weight' * (column is not None)}", line
-            )
+            raise source.error(f"an incidence needs a node and an edge{' and a weight' * (column is not None)}", line)
         if len(row) > needed and not names and choice is None:
             raise source.error(
                 f"the third field is ambiguous: give {option('weights', 'last')} if it is the edge's weight, "

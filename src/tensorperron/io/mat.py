@@ -18,9 +18,7 @@ from ..tensors.sparse import index_table
 from .entries import sparse_tensor
 from .source import Source, option
 
-_NUMERIC = {"double", "single", "logical", "sparse"} | {
-    f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)
-}
+_NUMERIC = {"double", "single", "logical", "sparse"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
 _HOLDERS = {"object", "struct", "tensor", "sptensor", "ktensor", "symtensor", "symktensor", "ttensor"}
 # An object is known by its fields, which also serves for one that was saved as a struct.
 _FIELDS = {
@@ -34,22 +32,14 @@ _FIELDS = {
 
 def read(source: Source) -> Tensor:
     with _reporting_damage(source), source.open() as file:
-        reader = (
-            _Hdf5(file)
-            if source.head.startswith(b"MATLAB 7.3") or b"\x89HDF" in source.head
-            else _Version5(file)
-        )
+        reader = _Hdf5(file) if source.head.startswith(b"MATLAB 7.3") or b"\x89HDF" in source.head else _Version5(file)
         listed, wanted = reader.variables(), source.options.variable
         if wanted is not None and wanted not in listed:
             raise source.error(f"there is no variable {wanted!r}; the file has {', '.join(listed) or 'none'}")
-        names = (
-            [wanted] if wanted else [name for name in listed if _is_candidate(reader, name, *listed[name])]
-        )
+        names = [wanted] if wanted else [name for name in listed if _is_candidate(reader, name, *listed[name])]
         if not names:
             held = ", ".join(f"{name} ({kind} of shape {shape})" for name, (shape, kind) in listed.items())
-            raise source.error(
-                f"no variable is a matrix, an array or a tensor; the file has {held or 'none'}"
-            )
+            raise source.error(f"no variable is a matrix, an array or a tensor; the file has {held or 'none'}")
         if len(names) > 1:
             raise source.error(
                 f"the file is ambiguous: {', '.join(names)} could each be the tensor; "
@@ -78,9 +68,7 @@ def _is_candidate(reader: Any, name: str, shape: tuple[int, ...], kind: str) -> 
 
 
 def _kind_of(value: Any) -> str | None:
-    return next(
-        (kind for kind, fields in _FIELDS.items() if isinstance(value, dict) and fields <= set(value)), None
-    )
+    return next((kind for kind, fields in _FIELDS.items() if isinstance(value, dict) and fields <= set(value)), None)
 
 
 def _tensor(source: Source, value: Any) -> Tensor:

@@ -27,9 +27,7 @@ def read(source: Source) -> Tensor:
         "general",
         "symmetric",
     ):
-        raise source.error(
-            f"the matrix is {field} and {symmetry}, so its entries are not real and nonnegative", 1
-        )
+        raise source.error(f"the matrix is {field} and {symmetry}, so its entries are not real and nonnegative", 1)
     lines, symmetric = NumberLines(source), symmetry == "symmetric"
     lines.skip_titles()
     *shape, count = [*lines.integers("the size line", 3 if layout == "coordinate" else 2), 0][:3]

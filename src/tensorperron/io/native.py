@@ -7,7 +7,8 @@ import math
 import os
 import shutil
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -60,9 +61,7 @@ def write(file: BinaryIO, thing: Tensor | Hypergraph) -> None:
         header["kind"] = "adjacency" if thing is adjacency else "signless_laplacian"
         arrays = _edge_arrays(adjacency._rows, adjacency._weights, adjacency._labels)
     else:
-        raise InvalidInputError(
-            f"a {type(thing).__name__} holds no entries of its own, so it cannot be saved"
-        )
+        raise InvalidInputError(f"a {type(thing).__name__} holds no entries of its own, so it cannot be saved")
     parts = {name: (len(array), _in_chunks(array)) for name, array in arrays.items() if array is not None}
     _write(file, header, parts)
 
@@ -75,9 +74,7 @@ def write_function(path: Path, f: Callable[..., Any], order: int, dim: int) -> N
     order, dim = order_and_dim(order, dim)
     size, free = packed_size(order, dim), shutil.disk_usage(os.path.dirname(os.path.abspath(path))).free
     if 8 * size > free:
-        raise TooLargeError(
-            f"the tensor needs {8 * size / 1e9:,.1f} GB on disk, and {free / 1e9:,.1f} GB are free"
-        )
+        raise TooLargeError(f"the tensor needs {8 * size / 1e9:,.1f} GB on disk, and {free / 1e9:,.1f} GB are free")
     chunks = (evaluate_range(f, order, dim, at, min(at + _CHUNK, size)) for at in range(0, size, _CHUNK))
     with replacing(path) as file:
         _write(file, {"order": order, "dim": dim, "kind": "packed"}, {"values": (size, chunks)})
@@ -117,15 +114,19 @@ def _encode(label: Any) -> Any:
 
 def _decode(label: Any) -> Any:
     if isinstance(label, dict):
-        return (
-            bytes.fromhex(label["bytes"]) if "bytes" in label else frozenset(map(_decode, label["frozenset"]))
-        )
+        return bytes.fromhex(label["bytes"]) if "bytes" in label else frozenset(map(_decode, label["frozenset"]))
     return tuple(map(_decode, label)) if isinstance(label, list) else label
 
 
 def read(source: Source) -> Tensor | Hypergraph:
+    with reporting_damage(source):
+        return build(*read_arrays(source))
+
+
+@contextmanager
+def reporting_damage(source: Source) -> Iterator[None]:
     try:
-        return _build(*read_arrays(source))
+        yield
     except InvalidInputError:
         raise
     except (ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
@@ -146,34 +147,35 @@ def read_arrays(source: Source) -> tuple[dict[str, Any], dict[str, Any]]:
     header, arrays = json.loads(source.head[_PREAMBLE.size : at]), {}
     for name, length in header["arrays"]:
         at += -at % _ALIGNMENT
-        array = array_at(
-            source, at, np.dtype(_TYPES[name]), (whole_number(length, "an array's length", 0),), False
-        )
+        array = array_at(source, at, np.dtype(_TYPES[name]), (whole_number(length, "an array's length", 0),), False)
         arrays[name], at = array.astype(array.dtype.newbyteorder("="), copy=False), at + array.nbytes
     if at != source.size:
         raise source.error(f"the file is damaged: it has {source.size - at:,} bytes past its last array")
     return header, arrays
 
 
-def _build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph:
+def dense_array(header: dict[str, Any], arrays: dict[str, Any]) -> Floats:
+    order, dim = order_and_dim(header["order"], header["dim"])
+    return arrays["values"].reshape((dim,) * order, order="F" if header["fortran"] else "C")
+
+
+def row_list(header: dict[str, Any], arrays: dict[str, Any]) -> RowList:
+    return RowList(arrays["members"], arrays.get("offsets"), whole_number(header["order"], "the order", 2, 2**31 - 1))
+
+
+def build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph:
     kind, order, dim = header["kind"], header["order"], header["dim"]
     if kind == "packed":
         return SymmetricTensor.from_packed(arrays["values"], order, dim)
     if kind == "dense":
-        return DenseTensor(
-            arrays["values"].reshape((dim,) * order_and_dim(order, dim)[0], order="CF"[header["fortran"]])
-        )
-    rows = RowList(arrays["members"], arrays.get("offsets"), whole_number(order, "the order", 2, 2**31 - 1))
-    check_rows(rows, dim, [arrays.get("values"), arrays.get("weights")], kind != "sparse")
+        return DenseTensor(dense_array(header, arrays))
+    rows = row_list(header, arrays)
+    _check_rows(rows, dim, [arrays.get("values"), arrays.get("weights")], kind != "sparse")
     if kind == "sparse":
         tensor = SparseTensor.__new__(SparseTensor)
         tensor._hold(rows, arrays["values"], arrays.get("weights"), order_and_dim(order, dim)[1])
         return tensor
-    labels = (
-        arrays["numbers"]
-        if "numbers" in arrays
-        else list(map(_decode, json.loads(arrays["labels"].tobytes())))
-    )
+    labels = arrays["numbers"] if "numbers" in arrays else list(map(_decode, json.loads(arrays["labels"].tobytes())))
     if len(labels) != dim:
         raise ValueError("the labels do not match the dimension")
     hypergraph = Hypergraph._of(rows, arrays.get("weights"), labels)
@@ -182,7 +184,7 @@ def _build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergrap
     return {"adjacency": hypergraph.adjacency, "signless_laplacian": hypergraph.signless_laplacian}[kind]()
 
 
-def check_rows(rows: RowList, dim: int, weights: list[Floats | None], are_edges: bool) -> None:
+def _check_rows(rows: RowList, dim: int, weights: list[Floats | None], are_edges: bool) -> None:
     """All that the kernels rely on, in bounded memory."""
     if rows.offsets is None:
         spanned = len(rows.members) % rows.width == 0
@@ -192,9 +194,7 @@ def check_rows(rows: RowList, dim: int, weights: list[Floats | None], are_edges:
         raise ValueError("the arrays' lengths do not match")
     for start in range(0, rows.length, length := _CHUNK // min(rows.width, 32)):
         part = rows.between(start, start + length)
-        if not (
-            part.sizes.min() >= 1 and part.sizes.max() <= rows.width and len(part.members) == part.starts[-1]
-        ):
+        if not (part.sizes.min() >= 1 and part.sizes.max() <= rows.width and len(part.members) == part.starts[-1]):
             raise ValueError("an edge's size is out of range")
         if part.members.min() < 0 or part.members.max() >= dim:
             raise ValueError("an index is out of range")

@@ -32,15 +32,11 @@ def read_array(source: Source) -> Any:
         try:
             version = np.lib.format.read_magic(file)
             read_header = (
-                np.lib.format.read_array_header_1_0
-                if version == (1, 0)
-                else np.lib.format.read_array_header_2_0
+                np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
             )
             shape, fortran, dtype = read_header(file)
         except Exception as error:  # the header is parsed as Python, and can fail in many ways
-            raise source.error(
-                f"this is not a .npy file, or its header is damaged or truncated ({error})"
-            ) from None
+            raise source.error(f"this is not a .npy file, or its header is damaged or truncated ({error})") from None
         offset = file.tell()
     if dtype.kind not in "biufc" or min(shape, default=0) < 0:
         raise source.error(

@@ -20,9 +20,7 @@ _COMMENT = re.compile(r"(?:[#%!]|//).*")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dDqQ](?=[+-]?\d)|(?=[+-]\d{3}\b))")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _GROUPED = r"(?<![\d.,])[1-9]\d{0,2}(?:%s\d{3})+"
-_SPACES = str.maketrans(
-    {"\xa0": " ", "\u202f": " ", "\u200b": "", "\u2212": "-", '"': " ", "'": " ", ";": " "}
-)
+_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": "", "\u2212": "-", '"': " ", "'": " ", ";": " "})
 
 
 def is_number(word: str) -> bool:
@@ -83,11 +81,7 @@ class NumberLines:
         """Whether the text past its first lines has nothing but plain numbers and spaces."""
         start = max(0, self._text.rfind("\n", 0, 1 << 14))
         head, text = self._text[:start], self._text
-        if (
-            len(text) < 1 << 16
-            or not text.isascii()
-            or any(text.find(mark, start) >= 0 for mark in "#%!/,;\"'dDqQ")
-        ):
+        if len(text) < 1 << 16 or not text.isascii() or any(text.find(mark, start) >= 0 for mark in "#%!/,;\"'dDqQ"):
             return False
         if "," in (head := _COMMENT.sub("", head)) or ";" in head:
             return False
@@ -99,16 +93,10 @@ class NumberLines:
         text = re.sub(r"(?im)\A\W?sep=.*", "", _COMMENT.sub("", self._text))
         if "," in text or self._source.options.decimal:
             # Titles are set aside, since their commas and spaces say nothing of the numbers'.
-            start = (
-                found.start()
-                if (found := re.search(r"(?m)^[^\n\w]*\d[^\na-cf-pr-zA-CF-PR-Z]*$", text))
-                else 0
-            )
+            start = found.start() if (found := re.search(r"(?m)^[^\n\w]*\d[^\na-cf-pr-zA-CF-PR-Z]*$", text)) else 0
             head, body = text[:start], text[start:]
             bare = re.sub(r'"[^"\n]*"', "0", body[: 1 << 16])
-            spaced = re.search(r"\d[ \t]+[\d+-]", bare) and not re.search(
-                r",\d*,(?!\d{3}\b)|,\s|,\d+\.\d+,", bare
-            )
+            spaced = re.search(r"\d[ \t]+[\d+-]", bare) and not re.search(r",\d*,(?!\d{3}\b)|,\s|,\d+\.\d+,", bare)
             if ";" not in bare and not spaced and "," in bare:  # commas separate, unless quoted
                 body = (
                     re.sub(r'("[^"\n]*")|,', lambda found: found[1] or " ", body)
@@ -161,9 +149,7 @@ class NumberLines:
     def integers(self, what: str, count: int | None = None) -> list[int]:
         numbers = self.numbers(what)
         if count is not None and len(numbers) != count:
-            raise self.error(
-                f"{what} should be {count} number{'s' * (count > 1)}, but the line has {len(numbers)}"
-            )
+            raise self.error(f"{what} should be {count} number{'s' * (count > 1)}, but the line has {len(numbers)}")
         return self.whole(numbers, what)
 
     def whole(self, numbers: list[float], what: str) -> list[int]:
@@ -197,18 +183,14 @@ class NumberLines:
                 block = self._careful_entries(first, lines, kind)
             blocks.append(block)
         indices = np.concatenate([block["index"] for block in blocks])
-        values = (
-            np.concatenate([block["value"] for block in blocks]).ravel() if valued else np.ones(len(indices))
-        )
+        values = np.concatenate([block["value"] for block in blocks]).ravel() if valued else np.ones(len(indices))
         entry_range(values, lambda row: f"{self._source.name}, line {self.line_of(row)}: the value")
         return indices, values
 
     def _careful_entries(self, first: int, lines: list[str], kind: np.dtype[Any]) -> Any:
         order = kind["index"].shape[0]
         width = order + kind["value"].shape[0]
-        table = _load(
-            _FORTRAN_EXPONENT.sub("e", "\n".join(lines)).split("\n"), np.dtype([("all", float, (width,))])
-        )
+        table = _load(_FORTRAN_EXPONENT.sub("e", "\n".join(lines)).split("\n"), np.dtype([("all", float, (width,))]))
         if table is None or not _are_indices(table["all"][:, :order]).all():
             for line, words in enumerate(map(str.split, lines), first):
                 numbers = self._parse(words, line)

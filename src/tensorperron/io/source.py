@@ -153,9 +153,7 @@ class Source:
 
     def check_labels(self, labels: Any) -> None:
         """Say so if the spelling of these labels rests on a guess."""
-        if self._guessed_encoding and (
-            example := next((s for s in map(str, labels) if not s.isascii()), None)
-        ):
+        if self._guessed_encoding and (example := next((s for s in map(str, labels) if not s.isascii()), None)):
             self.warn(
                 f"the text is not UTF-8, and was read as Windows-1252; if the label {example!r} looks wrong, "
                 f"give {option('encoding', 'NAME')}"

@@ -80,9 +80,7 @@ def _data_lines(source: Source) -> tuple[list[int], list[str], int | None]:
 def _given_delimiter(delimiter: str) -> str | None:
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter, delimiter)
     if delimiter != "any" and len(delimiter) != 1:
-        raise InvalidInputError(
-            f"delimiter must be one character, 'tab', 'space' or 'any', not {delimiter!r}"
-        )
+        raise InvalidInputError(f"delimiter must be one character, 'tab', 'space' or 'any', not {delimiter!r}")
     return None if delimiter == " " else delimiter
 
 
@@ -94,11 +92,7 @@ def _delimiter(source: Source, lines: list[int], texts: list[str]) -> str | None
     mark = max(counts, key=lambda mark: counts[mark])
     if not counts[mark]:
         return next(
-            (
-                mark
-                for mark in ";,"
-                if sample and mark in sample[0] and not any(" " in text for text in sample)
-            ),
+            (mark for mark in ";," if sample and mark in sample[0] and not any(" " in text for text in sample)),
             None,
         )
     # As in "179,2310 1": members, then white space and a number.
@@ -116,9 +110,7 @@ def _delimiter(source: Source, lines: list[int], texts: list[str]) -> str | None
             lines[at],
         )
     # Numbers are no labels with spaces in them, so among numbers every kind of separator separates.
-    if all(re.fullmatch(r"[\d\s,;]*", text) for text in body) and any(
-        re.search(r"\d +\d", text) for text in body
-    ):
+    if all(re.fullmatch(r"[\d\s,;]*", text) for text in body) and any(re.search(r"\d +\d", text) for text in body):
         return None if source.options.weights == "last" else "any"
     return mark
 
@@ -184,11 +176,7 @@ def _leading_rows(source: Source, rows: list[list[str]], lines: list[int], delim
     if not (count and len(rows) > count + 1 and all(all(map(_is_numeric, row)) for row in rows[count:])):
         # Among labels, a title is a lone field with spaces in it that is never used again.
         count = int(
-            delimiter is not None
-            and len(rows[0]) == 1
-            and " " in rows[0][0]
-            and len(rows) > 1
-            and is_titled(1)
+            delimiter is not None and len(rows[0]) == 1 and " " in rows[0][0] and len(rows) > 1 and is_titled(1)
         )
     elif any(
         2 * sum(map(_is_numeric, filter(None, row))) >= len(row) > 1 and _is_numeric(row[0] or "x")

@@ -15,7 +15,7 @@ from .._hypergraph import Hypergraph
 from .._interop import from_factors
 from .._kernels import kernels
 from ..tensors.base import PIECE, Tensor
-from ..tensors.cubical import require_cubical
+from ..tensors.cubical import require_array, require_cubical
 from ..tensors.dense import DenseTensor
 from ..tensors.packed import SymmetricTensor
 from .entries import are_sorted, check_shape, sparse_tensor
@@ -45,14 +45,10 @@ def read(source: Source) -> Tensor:
     if len(rows[0]) == 1:  # ParTI; some writers add the number of entries
         shape = _shape(lines)
         counted = len(rows) == 3 and len(rows[2]) == 1
-        return _sparse(
-            source, lines, shape, lines.integers("the number of entries", 1)[0] if counted else None
-        )
+        return _sparse(source, lines, shape, lines.integers("the number of entries", 1)[0] if counted else None)
     if len(rows[0]) == 2:
         if not all(word.removesuffix(".0").isdecimal() for word in rows[0]) or rows[0][0] == "1":
-            raise lines.error(
-                "one index and a value make a vector, and the order must be at least 2", lines.line_of(0)
-            )
+            raise lines.error("one index and a value make a vector, and the order must be at least 2", lines.line_of(0))
         order, count = lines.integers("the order and the number of entries")
         return _sparse(source, lines, lines.integers(f"the shape of a tensor of order {order}", order), count)
     return _sparse(source, lines, None, None)
@@ -81,9 +77,7 @@ def _dense(source: Source, lines: NumberLines, shape: list[int], keyword: str) -
     if source.options.dim not in (None, shape[0]):
         raise InvalidInputError(f"the tensor is dense and of dimension {shape[0]}, which dim cannot change")
     count, by_columns = math.prod(shape), source.options.by_columns
-    require_memory(8 * count, f"the header's tensor of shape {tuple(shape)}")
-    if len(shape) > 32:
-        raise lines.error(f"a dense tensor has order {len(shape)}, and the limit is 32")
+    require_array(len(shape), shape[0])
     values = lines.entry_values(count)
     array = values.reshape(shape, order="F" if keyword == "tensor" or by_columns else "C")
     if keyword == "matrix" and by_columns is None and len(lines.peek()[0]) == 1 and (array != array.T).any():
@@ -140,9 +134,7 @@ def write(file: BinaryIO, tensor: Tensor | Hypergraph) -> None:
             )
             if tensor.symmetric:
                 rows = ((turned, value) for index, value in rows for turned in _permutations(index))  # type: ignore[assignment]
-            while chunk := "".join(
-                line.format(*index, value) for index, value in itertools.islice(rows, PIECE)
-            ):
+            while chunk := "".join(line.format(*index, value) for index, value in itertools.islice(rows, PIECE)):
                 file.write(chunk.encode())
     if open_to_doubt:
         file.write(f"{_NOT_SYMMETRIC}\n".encode())

@@ -24,6 +24,4 @@ def _resolve(method: Any) -> Method:
         return method
     if isinstance(method, str) and method in _PRESETS:
         return _PRESETS[method]
-    raise InvalidInputError(
-        f"unknown method {method!r}: choose from {', '.join(_PRESETS)}, or give a method object"
-    )
+    raise InvalidInputError(f"unknown method {method!r}: choose from {', '.join(_PRESETS)}, or give a method object")

@@ -72,13 +72,9 @@ class LineSearch(Method):
         limit = (1 - self.floor) * (1 + worst_change) / -worst_change
         if not limit > 1e-16:
             return 0.0
-        return beta * self.shrink ** max(
-            0, math.ceil((math.log(limit) - math.log(beta)) / math.log(self.shrink))
-        )
+        return beta * self.shrink ** max(0, math.ceil((math.log(limit) - math.log(beta)) / math.log(self.shrink)))
 
-    def _descend(
-        self, problem: Problem, point: Point, z: Floats, change: Floats, beta: float
-    ) -> Point | None:
+    def _descend(self, problem: Problem, point: Point, z: Floats, change: Floats, beta: float) -> Point | None:
         for _ in range(_MOST_TRIALS if beta and point.spread < 600 and point.value > 0 else 0):
             log_change = np.log1p((1 + beta) * change)
             trial = problem.move(point, log_change / problem.order)
@@ -89,9 +85,7 @@ class LineSearch(Method):
             beta *= self.shrink
         return None
 
-    def _narrow(
-        self, problem: Problem, point: Point, change: Floats, beta: float, worst: float
-    ) -> Point | None:
+    def _narrow(self, problem: Problem, point: Point, change: Floats, beta: float, worst: float) -> Point | None:
         if beta and point.spread < 600:
             trial = problem.move(point, np.log1p((1 + beta) * change) / problem.order)
             if trial.spread < worst:

@@ -75,7 +75,7 @@ class Problem:
         self.is_split = blocks is not None and blocks.count > 1
         self._blocks, self._each_to = blocks, each_to
         self.symmetric = symmetric or tensor.symmetric
-        self.error = rounding_error(tensor, symmetric)
+        self.error, self._slack = rounding_error(tensor, symmetric), absolute_error(tensor)
         self.contractions = 0
         self._underflows = False
 
@@ -109,9 +109,7 @@ class Problem:
     def jacobian(self, point: Point, log_scale: Any) -> Any:
         """Off its diagonal, W_ij = x_j (dg_i / dx_j) / ((m-1) x_i^(m-1)), over λ exp(log_scale_i)."""
         x = point.wide
-        log_value = (
-            math.log(point.value) if point.log_values is None else self.blocks.spread(point.log_values)
-        )
+        log_value = math.log(point.value) if point.log_values is None else self.blocks.spread(point.log_values)
         divisors = x.power(self.order - 1).grown(log_value + log_scale)
         return self.tensor._jacobian(x, divisors, None, self.threads)
 
@@ -188,9 +186,7 @@ class Problem:
         """What the point proves, rounding included. docs/bounds.md has the analysis."""
         if point.upper == 0 and point.gap == 0:
             return 0.0, 0.0
-        # The absolute term covers subnormal weights and results, which round by an amount, not a fraction.
-        slack = max(self.tensor._floor * 2.0**-58, 1e-322)
-        lower = min(point.lower, 1.7976931348623157e308)
+        lower, slack = min(point.lower, 1.7976931348623157e308), self._slack
         return max(0.0, lower * (1 - self.error) - slack), point.upper * (1 + self.error) + slack
 
 
@@ -200,6 +196,11 @@ def rounding_error(tensor: Tensor, symmetric: bool = False) -> float:
     if symmetric or tensor.symmetric:
         depth += 2 * min(tensor.dim, 72)
     return 1.001 * depth * ROUNDOFF
+
+
+def absolute_error(tensor: Tensor) -> float:
+    """For subnormal weights and results, which round by an amount and not by a fraction."""
+    return max(tensor._floor * 2.0**-58, 1e-322)
 
 
 def _or_else(number: float, default: float) -> float:

@@ -89,9 +89,7 @@ class PackedKernel(Kernel):
     def __init__(self, values: Array, indices: MultiIndices, first: int = 0) -> None:
         self.values, self.indices, self.first = values, indices, first
         order, dim = indices.order, indices.dim
-        self._describe(
-            order, dim, len(values), 3 * order + 48 + len(values) // _CHUNK, float(dim) ** order * order
-        )
+        self._describe(order, dim, len(values), 3 * order + 48 + len(values) // _CHUNK, float(dim) ** order * order)
 
     def row_start(self, rank: int) -> int:
         return min(max(rank, 0), self.indices.size)
@@ -104,9 +102,7 @@ class PackedKernel(Kernel):
             tuples = self.indices.between(self.first + start, self.first + start + len(values))
             weights = fold_multiplicities(tuples, values)
             for place in range(self.order):
-                g += _add_up(
-                    tuples[:, place], weights * x[np.delete(tuples, place, axis=1)].prod(axis=1), self.dim
-                )
+                g += _add_up(tuples[:, place], weights * x[np.delete(tuples, place, axis=1)].prod(axis=1), self.dim)
         return g
 
 
@@ -130,9 +126,7 @@ class RowsKernel(Kernel):
         sizes = np.diff(self.starts)
         for size in np.unique(sizes):
             rows = np.flatnonzero(sizes == size)
-            for some in np.array_split(
-                rows, min(len(rows), 1 + len(rows) * size * (self.order - size + 1) // 2**21)
-            ):
+            for some in np.array_split(rows, min(len(rows), 1 + len(rows) * size * (self.order - size + 1) // 2**21)):
                 yield some, self.starts[some, None] + np.arange(size)
 
     def _terms(self, fraction: Array, exponent: Array, blocks: Array | None) -> tuple[Array, Array, Array]:
@@ -155,25 +149,15 @@ class RowsKernel(Kernel):
             power = power[:, None] - shifts
             if spare:
                 top = np.where(zero, shifts.min(), shifts).max(axis=1, keepdims=True)
-                scaled = np.where(
-                    zero.all(axis=1, keepdims=True), 1, _narrow(np.where(zero, 0, x), shifts - top)
-                )
+                scaled = np.where(zero.all(axis=1, keepdims=True), 1, _narrow(np.where(zero, 0, x), shifts - top))
                 first, second, common = series(scaled, self.order)
                 unit, _, unit_common = series(np.ones((1, at.shape[1])), self.order)
                 whole = np.rint(common - unit_common)
-                term = (
-                    term
-                    * first
-                    / unit[0, 0]
-                    * np.exp2(common - unit_common - whole)
-                    * ~(zero & (at.shape[1] == 1))
-                )
+                term = term * first / unit[0, 0] * np.exp2(common - unit_common - whole) * ~(zero & (at.shape[1] == 1))
                 power = power + whole.astype(np.int64) + spare * top
                 if at.shape[1] > 1:
                     with np.errstate(all="ignore"):
-                        places, moments = (
-                            self.order * v / first.sum(axis=1, keepdims=True) for v in (first, second)
-                        )
+                        places, moments = (self.order * v / first.sum(axis=1, keepdims=True) for v in (first, second))
                         mixed = self.order**2 - moments.sum(axis=1, keepdims=True)
                         shares[at] = places * mixed / (self.order**2 - (places**2).sum(axis=1, keepdims=True))
             if not self.symmetric:
@@ -193,9 +177,7 @@ class RowsKernel(Kernel):
         fraction, exponent = np.frexp(x)
         return _narrow(*self.contract_wide(fraction, exponent.astype(np.int64), None))
 
-    def terms(
-        self, fraction: Array, exponent: Array, divisors: Any, blocks: Array | None, threads: int = 1
-    ) -> Any:
+    def terms(self, fraction: Array, exponent: Array, divisors: Any, blocks: Array | None, threads: int = 1) -> Any:
         terms, powers, shares = self._terms(fraction, exponent, blocks)
         return _narrow(terms / divisors[0][self.members], powers - divisors[1][self.members]), shares
 

@@ -52,9 +52,7 @@ class Elimination:
 
     def _is_thin(self, node: int) -> bool:
         own = self.links[node]
-        return len(own) <= 16 and sum(
-            b not in self.links[a] for a, b in itertools.combinations(own, 2)
-        ) <= len(own)
+        return len(own) <= 16 and sum(b not in self.links[a] for a, b in itertools.combinations(own, 2)) <= len(own)
 
     def _eliminate(self, node: int) -> list[int]:
         outgoing = self.links.pop(node)

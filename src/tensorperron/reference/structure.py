@@ -34,9 +34,7 @@ def merge_rows(members: Array, offsets: Array | None, width: int, weights: Array
         copies[members[start:stop].tobytes()].append(row)
     totals = np.zeros(len(starts) - 1)
     for rows in copies.values():
-        totals[rows[0]] = (
-            len(rows) if weights is None else 4 * math.fsum(weights[rows] / 4) or weights[rows].sum()
-        )
+        totals[rows[0]] = len(rows) if weights is None else 4 * math.fsum(weights[rows] / 4) or weights[rows].sum()
     return totals
 
 

@@ -9,10 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Floats, Ints, require_memory
+from .._checks import Floats, Ints, Mask, require_memory
 from .._errors import InvalidInputError
 from .._kernels import kernels
 from .base import log_or_floor
+from .cubical import is_mapped
 from .packed import expand_rows
 from .rows import RowList, Rows
 from .sparse import merged_entries
@@ -27,15 +28,36 @@ def label_list(labels: Labels) -> list[Hashable]:
 class Adjacency(Rows):
     """The adjacency tensor, by blow-up where edge sizes differ. Edges are sorted rows without repeats."""
 
-    def __init__(
-        self, edges: RowList, weights: Floats | None, labels: Labels, extra_depth: float = 0
-    ) -> None:
+    def __init__(self, edges: RowList, weights: Floats | None, labels: Labels, extra_depth: float = 0) -> None:
         self._labels = labels
         super().__init__(edges, weights, len(labels), True, extra_depth)
+
+    @staticmethod
+    def of_edges(edges: RowList, weights: Floats | None, labels: Labels) -> Adjacency:
+        if edges.offsets is None or is_mapped(edges.members):
+            return Adjacency(edges, weights, labels, 2)
+        # A short edge costs a series, so repeats are merged; and edges of one size are done together.
+        weights = kernels.merge_rows(*edges, weights)
+        if kernels.extremes(weights)[1] == math.inf:
+            raise InvalidInputError("the total weight of a repeated edge overflows a double")
+        rows = np.flatnonzero(weights)
+        rows = rows[np.argsort(edges.sizes[rows].astype(np.int16), kind="stable")]
+        return Adjacency(edges.take(rows, edges.width), weights[rows], labels, 2)
 
     @property
     def labels(self) -> list[Hashable]:
         return label_list(self._labels)
+
+    def _node_orders(self) -> Ints:
+        orders = np.zeros(self.dim, np.int64)
+        np.maximum.at(orders, self._rows.members[self._rows.starts[:-1]], self._rows.sizes)
+        return orders
+
+    def _with_order(self, nodes: Mask, order: int) -> Adjacency:
+        numbers = np.cumsum(nodes, dtype=np.int32) - 1
+        members, kept = kernels.restrict_rows(*self._rows, nodes.astype(np.int32) - 1, numbers)
+        edges = RowList.of_sizes(members, self._rows.sizes[kept], order)
+        return Adjacency(edges, self._edge_weights()[kept], range(numbers[-1] + 1), self._extra_depth)
 
     def _edge_weights(self) -> Floats:
         return np.ones(self._rows.length) if self._weights is None else self._weights
@@ -92,6 +114,12 @@ class SignlessLaplacian(Rows):
     @property
     def labels(self) -> list[Hashable]:
         return self._adjacency.labels
+
+    def _node_orders(self) -> Ints:
+        return self._adjacency._node_orders()
+
+    def _with_order(self, nodes: Mask, order: int) -> Rows:
+        return SignlessLaplacian(self._adjacency._with_order(nodes, order))
 
     def _entries(self) -> Iterator[tuple[Ints, Floats]]:
         tuples, values = self._adjacency._blown_up()

@@ -46,6 +46,9 @@ class Tensor:
     _jacobian_cost: float = 200
     # The contractions made so far, on a tensor that also contracts to learn about itself.
     _calls = 0
+    # The smallest entry, where that is known.
+    _smallest_entry = 0.0
+    _takes_negative_x = True
 
     @property
     def labels(self) -> list[Hashable] | None:
@@ -55,6 +58,8 @@ class Tensor:
     def contract(self, x: Any, *, threads: int | None = None) -> Floats:
         """A x^(m-1): the tensor times x in every mode but the first."""
         x = vector(x, self.dim, "x")
+        if not self._takes_negative_x and x.min() < 0:
+            raise InvalidInputError("with such large edges of mixed sizes, x must be nonnegative")
         g = self._contract(x, thread_count(threads)) if self.dim else x.copy()
         if kernels.extremes(g)[1] == math.inf:
             raise InvalidInputError("the contraction overflows a double; scale x down")
@@ -137,6 +142,8 @@ class Tensor:
 
     def _blocks(self, threads: int) -> Blocks | None:
         """The weakly irreducible diagonal blocks; None if finding them is a last resort."""
+        if self._smallest_entry > 0:
+            return Blocks.single(self.dim)
         from .structure import connected_blocks, strong_blocks
 
         return connected_blocks(self) if self.symmetric else strong_blocks(self)
@@ -170,6 +177,14 @@ class Tensor:
     def _feeds(self, labels: Ints, support: Mask, threads: int) -> bool:
         """Whether a vector that is positive on support meets an entry that crosses the labelled blocks."""
         return self._sum(lambda part: part._feeds(labels, support, threads), operator.or_)
+
+    def _node_orders(self) -> Ints | None:
+        """For a hypergraph, the size of the largest edge that each node is the first member of."""
+        return None
+
+    def _with_order(self, nodes: Mask, order: int) -> Tensor:
+        """The same kind of tensor for some of that hypergraph's components, at their own order."""
+        raise NotImplementedError
 
     def _for_blocks(self) -> Tensor:
         """The same tensor in the storage that is best for cutting into blocks."""

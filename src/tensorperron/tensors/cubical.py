@@ -18,9 +18,7 @@ def require_cubical(shape: tuple[int, ...]) -> None:
     if len(shape) < 2:
         raise InvalidInputError(f"a tensor's order must be at least 2, but the shape is {shape}")
     if shape.count(shape[0]) != len(shape):
-        raise InvalidInputError(
-            f"the tensor is not cubical: its shape is {shape}, and all sides must be equal"
-        )
+        raise InvalidInputError(f"the tensor is not cubical: its shape is {shape}, and all sides must be equal")
     if shape[0] == 0:
         raise InvalidInputError(f"the tensor is empty: its shape is {shape}")
 
@@ -35,13 +33,17 @@ def cubical_array(array: Any) -> Floats:
     return np.ascontiguousarray(array)
 
 
-def new_dense(order: int, dim: int) -> Floats:
+def require_array(order: int, dim: int) -> None:
+    """Refuse a dense array that NumPy or this machine cannot hold."""
     what = f"a dense array of order {order} and dimension {dim:,}"
     require_memory(8 * dim**order, what)
-    try:
-        return np.zeros((dim,) * order)
-    except ValueError as error:
-        raise InvalidInputError(f"NumPy cannot hold {what}: {error}") from None
+    if order > 32:
+        raise InvalidInputError(f"{what} has too many axes: the limit is 32")
+
+
+def new_dense(order: int, dim: int) -> Floats:
+    require_array(order, dim)
+    return np.zeros((dim,) * order)
 
 
 def is_mapped(array: Any) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._blocks import Blocks
-from .._checks import Floats, Ints, entry_range, name_entry, thread_count
+from .._checks import Floats, Ints, entry_range, name_entry, real_array, thread_count
 from .._errors import InvalidInputError
 from .._kernels import kernels
 from .._machine import usable_memory
@@ -34,13 +34,18 @@ class DenseTensor(Stored):
 
     @classmethod
     def _unchecked(cls, array: Floats, first: int = 0, fortran: bool | None = None) -> DenseTensor:
-        """Entries are checked by the first pass that reads them.
-
-        A shard holds the slices from `first` on of the slowest index, which `fortran` says is the last.
-        """
+        """Entries are checked by the first pass that reads them."""
         tensor = cls.__new__(cls)
         tensor._hold(array, first, fortran)
         return tensor
+
+    @classmethod
+    def _slab(cls, slices: Any, first: int, fortran: bool = False) -> DenseTensor:
+        """A shard: the slices from `first` on of the first index, or of the last if `fortran`."""
+        array = np.asarray(real_array(slices, "the tensor"), order="F" if fortran else "C")
+        slab = cls._unchecked(array, first, fortran)
+        slab._check()
+        return slab
 
     def _hold(self, array: Floats, first: int = 0, fortran: bool | None = None) -> None:
         self._array, self._first = array, first
@@ -61,6 +66,7 @@ class DenseTensor(Stored):
         if self._extremes is None:
             flat = flat_view(self._array)
             self._extremes = entry_range(flat, lambda at: name_entry(self._indices(at)), threads, found)
+            self._smallest_entry = self._extremes[0]
         return self._extremes
 
     def _checked(self) -> Tensor:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._blocks import Blocks
-from .._checks import Floats, Ints, entry_range, order_and_dim, real_array
+from .._checks import Floats, Ints, Mask, entry_range, order_and_dim, real_array
 from .._errors import InvalidInputError, OutOfRangeError
 from .._kernels import kernels
 from .._wide import Wide
@@ -27,9 +27,7 @@ class TensorOperator(Tensor):
     _has_jacobian = False
     _floor = 1e-300
 
-    def __init__(
-        self, contract: Callable[[Floats], Any], order: int, dim: int, symmetric: bool = False
-    ) -> None:
+    def __init__(self, contract: Callable[[Floats], Any], order: int, dim: int, symmetric: bool = False) -> None:
         if not callable(contract):
             raise InvalidInputError(f"contract must be a function of x, not {contract!r}")
         self._function, self.symmetric = contract, bool(symmetric)
@@ -48,17 +46,13 @@ class TensorOperator(Tensor):
         # Both copies, since the function may change its argument or reuse its result.
         g = np.array(real_array(self._function(x.copy()), "the result of contract"))
         if g.shape != x.shape:
-            raise InvalidInputError(
-                f"contract must return a vector of length {self.dim}, not shape {g.shape}"
-            )
+            raise InvalidInputError(f"contract must return a vector of length {self.dim}, not shape {g.shape}")
         entry_range(g if x.min() >= 0 else np.abs(g), lambda at: f"entry {at} of the result of contract")
         return g
 
     def _fill(self, dense: Floats) -> None:
         if self.order > 2:
-            raise InvalidInputError(
-                "a TensorOperator of order 3 or more cannot be made dense: its entries are unknown"
-            )
+            raise InvalidInputError("a TensorOperator of order 3 or more cannot be made dense: its entries are unknown")
         for j in range(self.dim):
             dense[:, j] = self._contract(np.eye(1, self.dim, j)[0])
 
@@ -82,11 +76,7 @@ class TensorOperator(Tensor):
             part = self._contract(narrow)[block]
             low = part < self._floor
             # A zero that stays zero on a vector of ones is a true one, not an underflow.
-            if (
-                low.any()
-                and narrow[block].min() < 1
-                and self._contract(block.astype(float))[block][low].any()
-            ):
+            if low.any() and narrow[block].min() < 1 and self._contract(block.astype(float))[block][low].any():
                 raise OutOfRangeError(_OUT_OF_RANGE)
             g.put(block, Wide.of(part, shift * (self.order - 1)))
         return g

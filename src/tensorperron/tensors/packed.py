@@ -74,23 +74,18 @@ class SymmetricTensor(Stored):
     @classmethod
     def _gather(cls, array: Floats, threads: int) -> SymmetricTensor:
         order, dim = array.ndim, len(array)
-        return cls._of(
-            kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads
-        )
+        return cls._of(kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads)
 
     @classmethod
-    def _of(
-        cls, values: Floats, order: int, dim: int, threads: int | None = None, first: int = 0
-    ) -> SymmetricTensor:
+    def _of(cls, values: Floats, order: int, dim: int, threads: int | None = None, first: int = 0) -> SymmetricTensor:
         tensor = cls.__new__(cls)
         tensor._values, tensor.order, tensor.dim, tensor._first = values, order, dim, first
         tensor._build()
-        tensor._smallest, tensor._largest = entry_range(
+        tensor._smallest_entry, tensor._largest = entry_range(
             values, _name_rank(order, dim, first), thread_count(threads)
         )
         return tensor
 
-    _smallest: float
     _largest: float
 
     def _build(self) -> None:
@@ -104,16 +99,11 @@ class SymmetricTensor(Stored):
     def _entries(self) -> Iterator[tuple[Ints, Floats]]:
         for start, tuples in _chunks(self.order, self.dim, self._first, self._first + len(self._values)):
             values = self._values[start - self._first :][: len(tuples)]
-            yield (tuples, values) if self._smallest > 0 else (tuples[values != 0], values[values != 0])
+            yield (tuples, values) if self._smallest_entry > 0 else (tuples[values != 0], values[values != 0])
 
     def _pieces(self) -> Iterator[Rows]:
         for tuples, values in self._entries():
-            yield Rows(
-                RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True
-            )
-
-    def _blocks(self, threads: int) -> Blocks | None:
-        return Blocks.single(self.dim) if self._smallest > 0 else super()._blocks(threads)
+            yield Rows(RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True)
 
     def _join(self, lowest: Ints) -> Ints:
         lowest = lowest.copy()
@@ -139,9 +129,7 @@ class SymmetricTensor(Stored):
 def packed_size(order: int, dim: int) -> int:
     what = f"a packed tensor of order {order} and dimension {dim:,}"
     if (size := math.comb(dim + order - 1, order)) >> 60:
-        raise TooLargeError(
-            f"{what} is too large to allocate: it has about 10^{math.log10(size):.0f} entries"
-        )
+        raise TooLargeError(f"{what} is too large to allocate: it has about 10^{math.log10(size):.0f} entries")
     if order * math.log10(dim) > 290:
         raise InvalidInputError(f"the multiplicities of {what} overflow a double")
     return size
@@ -156,9 +144,7 @@ def evaluate_range(f: Callable[..., Any], order: int, dim: int, start: int, stop
     for at, tuples in _chunks(order, dim, start, stop):
         found = real_array(f(*tuples.T.astype(np.int64, order="C")), "the result of f")
         if found.shape not in ((), (len(tuples),)):
-            raise InvalidInputError(
-                f"f got index arrays of length {len(tuples)}, but returned shape {found.shape}"
-            )
+            raise InvalidInputError(f"f got index arrays of length {len(tuples)}, but returned shape {found.shape}")
         chunk = values[at - start :][: len(tuples)]
         chunk[:] = found
         entry_range(chunk, _name_rank(order, dim, at))

@@ -39,9 +39,7 @@ class Principal(Tensor):
         return self._whole._contract_wide(self._padded(x, 1.0), self._within, threads).take(self._index)
 
     def _jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
-        whole = self._whole._jacobian(
-            self._padded(x, 1.0), self._padded(divisors, 1.0), self._within, threads
-        )
+        whole = self._whole._jacobian(self._padded(x, 1.0), self._padded(divisors, 1.0), self._within, threads)
         kept = np.concatenate([self._index, np.arange(self._whole.dim, whole.shape[0])])
         return whole[kept][:, kept]
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._blocks import Blocks
 from .._checks import Floats, Ints, Mask
-from .._errors import InvalidInputError
 from .._kernels import kernels
 from .._wide import Wide
 from .base import Stored, Tensor, require_room_for_links
@@ -58,13 +57,13 @@ class RowList(NamedTuple):
         offsets = self.offsets[start : stop + 1]
         return RowList(self.members[offsets[0] : offsets[-1]], offsets - offsets[0], self.width)
 
-    def take(self, rows: Ints) -> RowList:
-        """The given rows, in that order; the width becomes the largest of their sizes, and at least 2."""
+    def take(self, rows: Ints, width: int | None = None) -> RowList:
+        """The given rows, in that order; by default the width becomes their largest size, and at least 2."""
         if self.offsets is None and len(rows):
             return RowList(self.table.take(rows, axis=0).ravel(), None, self.width)
         sizes = self.sizes[rows]
         at = np.repeat(self.starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-        return RowList.of_sizes(self.members[at], sizes)
+        return RowList.of_sizes(self.members[at], sizes, width)
 
     def by_size(self) -> Iterator[tuple[Ints, Ints]]:
         """For each size, the numbers of its rows and their members as a matrix."""
@@ -94,12 +93,12 @@ class Rows(Stored):
         kernel = kernels.RowsKernel(members, offsets, self._weights, order, self.dim, self.symmetric)
         self._use(kernel, self._extra_depth)
         if offsets is not None:
-            self._jacobian_cost = 10
+            self._jacobian_cost, self._takes_negative_x = 10, order <= _SIGNED_ORDER
 
-    def contract(self, x: Any, *, threads: int | None = None) -> Floats:
-        if self._rows.offsets is not None and self.order > _SIGNED_ORDER and np.any(np.asarray(x) < 0):
-            raise InvalidInputError(f"with mixed edge sizes above {_SIGNED_ORDER}, x must be nonnegative")
-        return super().contract(x, threads=threads)
+    @property
+    def _links(self) -> int:
+        """About how many entries the Jacobian has."""
+        return len(self._rows.members) * (min(self.order, _WIDEST_CLIQUE) - 1 if self.symmetric else 1)
 
     def _pieces(self) -> Iterator[Rows]:
         yield self
@@ -126,9 +125,7 @@ class Rows(Stored):
     def _jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         from scipy.sparse import bmat, csr_array
 
-        require_room_for_links(
-            len(self._rows.members) * (min(self.order, _WIDEST_CLIQUE) - 1 if self.symmetric else 1)
-        )
+        require_room_for_links(self._links)
         # Each row is a matrix of rank one: its members' terms times their shares of its places.
         terms, shares = self._kernel.terms(*x, divisors, within, threads)
         members, starts, shape = self._rows.members, self._rows.starts, (self._rows.length, self.dim)

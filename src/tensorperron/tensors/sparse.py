@@ -22,7 +22,20 @@ class SparseTensor(Rows):
     If `symmetric`, each row stands for all its permutations, each of which has the row's value.
     """
 
+    # Where a file's indices were found to start.
+    _file_base: int | None = None
+
     def __init__(self, indices: Any, values: Any, dim: int, symmetric: bool = False) -> None:
+        self._take(indices, values, dim, symmetric, 0)
+
+    @classmethod
+    def _partition(cls, indices: Any, values: Any, dim: int, symmetric: bool, first: int) -> SparseTensor:
+        """The rows from `first` on of a longer list, whose numbers the errors give."""
+        tensor = cls.__new__(cls)
+        tensor._take(indices, values, dim, symmetric, first)
+        return tensor
+
+    def _take(self, indices: Any, values: Any, dim: int, symmetric: bool, first: int) -> None:
         table = index_table(indices)
         order, dim = order_and_dim(table.shape[1], dim)
         values = real_array(values, "values")
@@ -33,11 +46,11 @@ class SparseTensor(Rows):
         if table.size and not (table.min() >= 0 and table.max() < dim):
             row = int(np.argmax(((table < 0) | (table >= dim)).any(axis=1)))
             raise InvalidInputError(
-                f"{name_entry(table[row])}, in row {row}, has an index out of range: "
+                f"{name_entry(table[row])}, in row {first + row}, has an index out of range: "
                 f"dimension {dim} allows 0 to {dim - 1}"
             )
         values = np.array(values)
-        smallest, _ = entry_range(values, lambda row: f"{name_entry(table[row])}, in row {row},")
+        smallest, _ = entry_range(values, lambda row: f"{name_entry(table[row])}, in row {first + row},")
         if smallest == 0:
             table, values = table[values > 0], values[values > 0]
         rows = RowList(table.astype(np.int32, order="C").ravel(), None, order)

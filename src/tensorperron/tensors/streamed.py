@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, real_array
+from .._checks import Floats
 from .base import Tensor, log_or_floor, pairwise
 from .cubical import require_cubical
 from .dense import DenseTensor
@@ -37,9 +36,7 @@ class StreamedRows(Tensor):
 
     def _pieces(self) -> Iterator[Rows]:
         length = max(_SLAB, self.dim) // self.order + 1
-        return (
-            self._whole._slice(start, start + length) for start in range(0, self._whole._rows.length, length)
-        )
+        return (self._whole._slice(start, start + length) for start in range(0, self._whole._rows.length, length))
 
     @cached_property
     def _log_largest(self) -> float | None:
@@ -53,27 +50,26 @@ class Slabs(Tensor):
     def __init__(self, array: Any) -> None:
         require_cubical(array.shape)
         self._array, self.order, self.dim = array, array.ndim, len(array)
-        self._smallest, self._largest = math.inf, 0.0
+        self._smallest_entry, self._largest = math.inf, 0.0
         for slab in self._slabs():
             smallest, largest = slab._check()
-            self._smallest, self._largest = min(self._smallest, smallest), max(self._largest, largest)
+            self._smallest_entry, self._largest = (
+                min(self._smallest_entry, smallest),
+                max(self._largest, largest),
+            )
         self._depth, self._floor = slab._depth + 2048 + 32, slab._floor * self.dim
 
     def _slabs(self) -> Iterator[DenseTensor]:
         count, fortran = _SLAB * self.dim // self._array.size + 1, np.isfortran(self._array)
         for first in range(0, self.dim, count):
             part = self._array[..., first : first + count] if fortran else self._array[first : first + count]
-            part = np.asarray(real_array(part, "the tensor"), order="F" if fortran else "C")
-            yield DenseTensor._unchecked(part, first, fortran)
+            yield DenseTensor._slab(part, first, fortran)
 
     def _contract(self, x: Floats, threads: int) -> Floats:
         return pairwise((slab._contract(x, threads) for slab in self._slabs()), np.add)
 
     def _pieces(self) -> Iterator[Rows]:
         return (piece for slab in self._slabs() for piece in slab._pieces())
-
-    def _blocks(self, threads: int) -> Blocks | None:
-        return Blocks.single(self.dim) if self._smallest > 0 else super()._blocks(threads)
 
     def _fill(self, dense: Floats) -> None:
         dense[...] = self._array

@@ -1,0 +1,33 @@
+"""The reading and importing section of benchmarks.speed."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import tensorperron as tp
+
+from .harness import Row, medians
+
+
+def files() -> Iterator[Row]:
+    """Reading and importing"""
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "large.tns")
+        with path.open("w") as file:
+            for _ in range(10):
+                columns = *rng.integers(1, 10_001, (3, 10**6)).tolist(), rng.random(10**6).tolist()
+                file.writelines(map("{} {} {} {:.6f}\n".format, *columns))
+        times = medians(partial(tp.read, path), partial(np.loadtxt, path))
+    yield Row("a `.tns` of 1e7 lines", *times, "`numpy.loadtxt`", at_most=1.5)
+    imports = [
+        partial(subprocess.check_call, [sys.executable, "-c", f"import {name}"]) for name in ("tensorperron", "numpy")
+    ]
+    yield Row("`import tensorperron`", *medians(*imports, budget=1), "`import numpy`", at_most=1.5)

@@ -1,0 +1,94 @@
+"""The hypergraph sections of benchmarks.speed."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import tensorperron as tp
+from tests import public_data
+from tests.hard_cases import random_triples
+
+from .baselines import gather_and_bincount
+from .harness import Row, medians, once, peak_megabytes
+
+
+def _against_xgi(name: str, given: Any, graph: Any, target: float) -> Row:
+    """XGI runs once, at its default tolerance of 1e-6, which is looser than ours."""
+    import xgi
+
+    theirs: dict[Any, float] = {}
+    slow = once(lambda: theirs.update(xgi.uniform_h_eigenvector_centrality(graph, seed=0)))
+    ours = tp.h_eigenvector_centrality(given)
+    assert max(abs(ours[node] - score) for node, score in theirs.items()) < 1e-5
+    return Row(name, *medians(partial(tp.h_eigenvector_centrality, given)), slow, "XGI", target)
+
+
+def _ttsv1(H: tp.Hypergraph, nodes: int) -> float:
+    """XGI's time for one contraction, scaled up from a sample of the nodes if there are more."""
+    from xgi.utils.tensor import ttsv1
+
+    numbers = {node: number for number, node in enumerate(H.nodes)}
+    edges = {at: {numbers[node] for node in edge} for at, edge in enumerate(H.edges)}
+    sample = set(np.random.default_rng(0).permutation(H.dim)[:nodes].tolist())
+    memberships: dict[int, list[int]] = {node: [] for node in range(H.dim)}
+    for at, edge in edges.items():
+        for node in edge & sample:
+            memberships[node].append(at)
+    share = sum(map(len, memberships.values())) / sum(map(len, edges.values()))
+    return once(partial(ttsv1, memberships, edges, H.order, np.full(H.dim, 0.5))) / share
+
+
+def hypergraphs() -> Iterator[Row]:
+    """Hypergraphs"""
+    import hypergraphx
+    import xgi
+    from hypergraphx.measures.eigen_centralities import HEC_centrality
+
+    triples = random_triples(200_000, 20_000, skew=3)
+    yield _against_xgi("200,000 heavy-tailed triples, array to scores", triples, xgi.Hypergraph(triples.tolist()), 500)
+    graph = hypergraphx.Hypergraph(list(map(tuple, random_triples(20_000, 2000, skew=2).tolist())))
+    with contextlib.redirect_stdout(io.StringIO()):
+        times = *medians(partial(tp.h_eigenvector_centrality, graph)), once(partial(HEC_centrality, graph))
+    yield Row("20,000 triples, hypergraphx object to scores", *times, "hypergraphx")
+
+    rng = np.random.default_rng(0)
+    mixed = tp.Hypergraph([rng.choice(5000, size, replace=False) for size in rng.integers(2, 11, 20_000)])
+    ours = medians(partial(mixed.contract, rng.uniform(0.5, 1, mixed.dim)))
+    yield Row("20,000 edges of sizes 2 to 10, one contraction", *ours, _ttsv1(mixed, mixed.dim), "XGI `ttsv1`", 200)
+
+    for nodes in (10_000, 100_000):
+        triples, x = random_triples(10**6, nodes), rng.random(nodes)
+        tensor, columns = tp.Hypergraph(triples).adjacency(), triples.T.copy()
+        assert np.allclose(tensor.contract(x), gather_and_bincount(columns, x))
+        times = medians(partial(tensor.contract, x), partial(gather_and_bincount, columns, x))
+        yield Row(f"1e6 triples on {nodes:,} nodes, one contraction", *times, "NumPy", 10)
+
+    if not public_data.DATA.is_dir():
+        return
+    graph = xgi.Hypergraph([list(edge) for edge in public_data.hypergraph("Ask Ubuntu, triples").edges])
+    yield _against_xgi("Ask Ubuntu triples, XGI object to scores", graph, graph, 100)
+    walmart = public_data.hypergraph("Walmart")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        ours = medians(lambda: tp.h_eigenvector_centrality(walmart.restrict(1)))
+    # XGI's loop is the power method, stopped at a spread of 1e-6.
+    steps = tp.spectral_radius(walmart.largest_component(), method="power", tol=1e-6).contractions
+    yield Row("Walmart, order 25, whole solve", *ours, steps * _ttsv1(walmart, 4000), "XGI, extrapolated", 1000)
+
+
+def scale() -> Iterator[Row]:
+    """Large hypergraphs"""
+    small, large = random_triples(10**6, 10**5), random_triples(10**7, 10**6)
+    times = medians(*(lambda edges=edges: tp.spectral_radius(tp.Hypergraph(edges)) for edges in (large, small)))
+    yield Row("1e7 triples on 1e6 nodes, array to radius", times[0], 10 * times[1], "10 × a tenth of both", at_most=2)
+    setup = "from tests.hard_cases import random_triples; edges = random_triples(10**7, 10**6)"
+    size = large.nbytes / 1e6
+    peak = size + peak_megabytes(setup, "tp.spectral_radius(tp.Hypergraph(edges))")
+    yield Row("the same, peak memory with the array", peak, size, "the array", at_most=4, unit="MB")

@@ -1,0 +1,111 @@
+"""The Python half of the C API: `ext/capi.pxi` turns C's arguments into calls of these functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._checks import Floats, order_and_dim, require_memory, thread_count, whole_number
+from ._errors import ConvergenceError, InvalidInputError
+from ._hypergraph import Hypergraph
+from ._result import Result
+from ._solve import spectral_radius
+from .methods.problem import absolute_error, rounding_error
+from .tensors.base import Stored, Tensor
+from .tensors.cubical import require_array
+from .tensors.dense import DenseTensor
+from .tensors.operator import TensorOperator
+from .tensors.packed import SymmetricTensor, packed_size
+from .tensors.sparse import SparseTensor
+
+# A pointer: given a length in bytes it returns a view of that memory, or None if it is NULL.
+Pointer = Callable[[int], memoryview | None]
+
+_INVALID_INPUT, _NOT_CONVERGED, _NO_MEMORY, _CALLBACK_FAILED, _FAILED = 1, 2, 3, 5, 6
+
+
+class CallbackError(Exception):
+    """The caller's contraction returned an error."""
+
+
+def describe(error: BaseException) -> tuple[int, bytes]:
+    codes = {
+        InvalidInputError: _INVALID_INPUT,
+        ConvergenceError: _NOT_CONVERGED,
+        MemoryError: _NO_MEMORY,
+        CallbackError: _CALLBACK_FAILED,
+    }
+    code = next((code for kind, code in codes.items() if isinstance(error, kind)), _FAILED)
+    return code, (str(error) or type(error).__name__).encode("ascii", "replace")
+
+
+def _array(pointer: Pointer, count: int, dtype: type, name: str) -> Any:
+    if count >> 56:
+        require_memory(8 * count, name)
+    if (memory := pointer(8 * count)) is None and count:
+        raise InvalidInputError(f"{name} is NULL")
+    return np.frombuffer(memory or b"", dtype)
+
+
+def dense(values: Pointer, order: int, dim: int, fortran: bool) -> Tensor:
+    require_array(*order_and_dim(order, dim))
+    array = _array(values, dim**order, np.float64, "values")
+    return DenseTensor(array.reshape((dim,) * order, order="F" if fortran else "C"))
+
+
+def packed(values: Pointer, order: int, dim: int) -> Tensor:
+    size = packed_size(*order_and_dim(order, dim))
+    return SymmetricTensor.from_packed(_array(values, size, np.float64, "values"), order, dim)
+
+
+def sparse(indices: Pointer, values: Pointer, count: int, order: int, dim: int, symmetric: bool) -> Tensor:
+    size = whole_number(count, "count", 0) * order_and_dim(order, dim)[0]
+    table = _array(indices, size, np.int64, "indices").reshape(count, order)
+    return SparseTensor(table, _array(values, count, np.float64, "values"), dim, symmetric)
+
+
+def hypergraph(members: Pointer, offsets: Pointer, weights: Pointer, edges: int, nodes: int) -> Tensor:
+    order_and_dim(2, nodes)
+    starts = _array(offsets, whole_number(edges, "edges", 0) + 1, np.int64, "offsets")
+    if starts[0] != 0 or (starts[1:] < starts[:-1]).any():
+        raise InvalidInputError("offsets must start at 0 and never decrease")
+    listed = _array(members, int(starts[-1]), np.int64, "members")
+    if len(bad := np.flatnonzero((listed < 0) | (listed >= nodes))):
+        raise InvalidInputError(f"members[{bad[0]}] is {listed[bad[0]]}, out of the range 0 to {nodes - 1}")
+    copied = None if weights(0) is None else _array(weights, edges, np.float64, "weights").copy()
+    return Hypergraph._numbered(listed, np.diff(starts), copied, np.arange(nodes)).adjacency()
+
+
+def operator(call: Callable[[Floats, Floats], int], order: int, dim: int, symmetric: bool) -> Tensor:
+    def contract(x: Floats) -> Floats:
+        out = np.zeros(dim)
+        if code := call(x, out):
+            raise CallbackError(f"the contraction returned {code}")
+        return out
+
+    return TensorOperator(contract, order, dim, symmetric)
+
+
+def constants(tensor: Stored) -> tuple[Any, bool, bool, float, float, int]:
+    """What the calls that never take the GIL need to know."""
+    errors = rounding_error(tensor), absolute_error(tensor)
+    return tensor._kernel, tensor.symmetric, tensor._takes_negative_x, *errors, thread_count(None)
+
+
+def solve(
+    tensor: Tensor, method: bytes, tol: float, max_iter: int, x0: Pointer, threads: int
+) -> tuple[Result, ConvergenceError | None]:
+    try:
+        result = spectral_radius(
+            tensor,
+            method=method.decode("ascii", "replace") or "auto",
+            tol=tol or 1e-10,
+            max_iter=max_iter or None,
+            x0=None if x0(0) is None else _array(x0, tensor.dim, np.float64, "x0"),
+            threads=threads or None,
+        )
+    except ConvergenceError as error:
+        return error.result, error.with_traceback(None)
+    return result, None

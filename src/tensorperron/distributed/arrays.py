@@ -1,0 +1,152 @@
+"""Shards from a function or from Dask arrays."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import numpy as np
+from distributed import Client
+
+from .._checks import MAX_ORDER, Floats, Ints, entry_range, order_and_dim, real_array, whole_number
+from .._errors import InvalidInputError
+from .._hypergraph import Hypergraph, put_first
+from .._kernels import kernels
+from ..tensors.adjacency import Adjacency, Labels, label_list
+from ..tensors.base import Tensor
+from ..tensors.cubical import require_cubical
+from ..tensors.dense import DenseTensor
+from ..tensors.packed import SymmetricTensor, evaluate_range, packed_size
+from ..tensors.rows import RowList
+from ..tensors.sparse import SparseTensor
+from .cluster import Shards, current_client, worker_threads
+from .sharded import ShardedHypergraph, ShardedTensor
+
+
+def packed_ranges(order: int, dim: int, count: int) -> list[tuple[int, int]]:
+    """At most `count` even ranges of ranks, cut between the kernel's rows."""
+    size, kernel = (
+        packed_size(order, dim),
+        kernels.PackedKernel(np.empty(0), kernels.MultiIndices(order, dim)),
+    )
+    return list(itertools.pairwise(sorted({kernel.row_start(size * at // count) for at in range(count + 1)})))
+
+
+def from_function(f: Callable[..., Any], order: int, dim: int, *, client: Client | None = None) -> Tensor:
+    """Like `SymmetricTensor.from_function`. f must give the same values each time, as a lost shard is rebuilt."""
+    client, (order, dim) = current_client(client), order_and_dim(order, dim)
+
+    def part(start: int, stop: int) -> Tensor:
+        return SymmetricTensor._of(evaluate_range(f, order, dim, start, stop), order, dim, 1, start)
+
+    return ShardedTensor(Shards.build(client, part, packed_ranges(order, dim, len(worker_threads(client)))))
+
+
+def _chunks(client: Client, array: Any, rows: Any = None) -> tuple[Any, list[Any]]:
+    """The array cut along its first axis alone, and a future for each chunk."""
+    import dask.array as da
+
+    array = da.asarray(array)
+    if np.isnan(array.shape).any():
+        with client.as_current():
+            array = array.copy().compute_chunk_sizes()
+    if rows is None:
+        whole = all(len(chunks) == 1 for chunks in array.chunks[1:])
+        rows = array.chunks[0] if whole else max(1, min(array.chunksize[0], 2**24 * len(array) // max(array.size, 1)))
+        if len(array) // len(worker_threads(client)) > 0 and whole and len(array.chunks[0]) == 1:
+            rows = -(-len(array) // len(worker_threads(client)))
+    elif array.shape != (sum(rows),):
+        raise InvalidInputError(f"the lengths do not match: {sum(rows)} rows, but values of shape {array.shape}")
+    array = array.rechunk((rows, *[-1] * (array.ndim - 1)))
+    return array, client.compute(list(array.to_delayed().ravel()))
+
+
+def _firsts(array: Any) -> list[int]:
+    return [0, *itertools.accumulate(array.chunks[0])][:-1]
+
+
+def dense_tensor(array: Any, *, client: Client | None = None) -> Tensor:
+    """From a cubical Dask array, which is cut into slabs along its first axis."""
+    client = current_client(client)
+    require_cubical(array.shape)
+    array, chunks = _chunks(client, array)
+    slabs = [(chunk, first) for chunk, first, rows in zip(chunks, _firsts(array), array.chunks[0], strict=True) if rows]
+    return ShardedTensor(Shards.build(client, DenseTensor._slab, slabs))
+
+
+def sparse_tensor(
+    indices: Any, values: Any, dim: int, symmetric: bool = False, *, client: Client | None = None
+) -> Tensor:
+    """Like `SparseTensor`, from Dask arrays."""
+    client = current_client(client)
+    indices, tables = _chunks(client, indices)
+    _, chunks = _chunks(client, values, indices.chunks[0])
+
+    def part(table: Ints, values: Floats, first: int) -> Tensor:
+        return SparseTensor._partition(table, values, dim, symmetric, first)
+
+    return join_sparse(Shards.build(client, part, list(zip(tables, chunks, _firsts(indices), strict=True))))
+
+
+def join_sparse(shards: Shards) -> Tensor:
+    """One part to a worker, since each part costs a vector's work in every contraction."""
+    ShardedTensor(shards)  # the parts must agree
+    return ShardedTensor(shards.rebuild(_concatenated))
+
+
+def _concatenated(parts: list[SparseTensor]) -> Tensor:
+    if len(parts) == 1:
+        return parts[0]
+    tables, values = zip(*((part._rows.table, part._values) for part in parts), strict=True)
+    return SparseTensor(np.concatenate(tables), np.concatenate(values), parts[0].dim, parts[0].symmetric)
+
+
+def hypergraph(
+    edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None, *, client: Client | None = None
+) -> ShardedHypergraph:
+    """Like `Hypergraph`, from an (E, k) Dask array of integers. The result stands for the adjacency tensor."""
+    client = current_client(client)
+    edges, tables = _chunks(client, edges)
+    chunks = [None] * len(tables) if weights is None else _chunks(client, weights, edges.chunks[0])[1]
+
+    def part(table: Ints, weights: Any, first: int) -> Hypergraph:
+        if weights is not None:
+            weights = np.array(real_array(weights, "weights"))
+            entry_range(weights, lambda at: f"the weight of edge {first + at}")
+        return Hypergraph(table, weights)
+
+    return join_hypergraphs(Shards.build(client, part, list(zip(tables, chunks, _firsts(edges), strict=True))), nodes)
+
+
+def join_hypergraphs(shards: Shards, nodes: Iterable[Hashable] | None = None) -> ShardedHypergraph:
+    """Number the nodes of all the partitions as one `Hypergraph` would. Only labels reach the client."""
+    found = shards.each(lambda shard, _: (max(p.order for p in shard.parts), _union([p._labels for p in shard.parts])))
+    order = whole_number(max(order for order, _ in found), "the size of an edge", 2, MAX_ORDER)
+    labels = _union([own for _, own in found])
+    if nodes is not None:
+        _, labels = put_first(nodes, np.empty(0, np.int32), labels)
+    arguments = [(own, _positions(own, labels), order, len(labels)) for _, own in found]
+    return ShardedHypergraph(shards.rebuild(_renumbered, arguments), labels)
+
+
+def _union(lists: list[Labels]) -> Labels:
+    if all(isinstance(labels, np.ndarray) for labels in lists):
+        return np.unique(np.concatenate(lists))
+    return Hypergraph(map(label_list, lists))._labels
+
+
+def _positions(some: Labels, labels: Labels) -> Ints:
+    if isinstance(labels, np.ndarray):
+        return np.searchsorted(labels, np.asarray(some)).astype(np.int32)
+    numbers = {label: number for number, label in enumerate(labels)}
+    return np.array([numbers[label] for label in label_list(some)], np.int32)
+
+
+def _renumbered(parts: list[Hypergraph], own: Labels, numbers: Ints, order: int, dim: int) -> Tensor:
+    members = np.concatenate([numbers[_positions(part._labels, own)][part._edges.members] for part in parts])
+    edges = RowList.of_sizes(members, np.concatenate([part._edges.sizes for part in parts]), order)
+    kernels.sort_rows(*edges)
+    weighted = any(part._weights is not None for part in parts)
+    weights = np.concatenate([part.weights for part in parts]) if weighted else None
+    return Adjacency.of_edges(edges, weights, range(dim))

@@ -1,0 +1,221 @@
+"""Shards on Dask workers: building them, and running work where they are.
+
+A shard is a Dask future, so the scheduler builds it again if its worker dies. There is one for each worker.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from distributed import Client, Future, LocalCluster, get_client, wait
+
+from .._checks import thread_count, whole_number
+from .._errors import InvalidInputError, warn
+
+# Attempts at one piece of work, each after the scheduler has made up for lost workers.
+_ATTEMPTS = 20
+
+
+class Outcome(NamedTuple):
+    """A task's value with its warnings, or the user's mistake: as a value, that spares the logs a traceback."""
+
+    value: Any
+    error: Exception | None = None
+    warnings: tuple[str, ...] = ()
+
+    def unwrap(self) -> Any:
+        for message in self.warnings:
+            warn(message)
+        if self.error:
+            raise self.error
+        return self.value
+
+
+def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            value = function(*arguments)
+    except (InvalidInputError, OSError, MemoryError) as error:
+        return Outcome(None, error.with_traceback(None))
+    return Outcome(value, None, tuple(str(item.message) for item in caught if item.category is UserWarning))
+
+
+class Shard:
+    """The outcomes of one worker's parts. Its size keeps the scheduler from moving it."""
+
+    def __init__(self, *outcomes: Outcome) -> None:
+        self.outcomes = outcomes
+        self.parts = [outcome.value for outcome in outcomes]
+
+    def __sizeof__(self) -> int:
+        return sum(_bytes_held(vars(part).values()) for part in self.parts if part is not None)
+
+
+def _bytes_held(values: Any) -> int:
+    return sum(
+        value.nbytes if isinstance(value, np.ndarray) else _bytes_held(value) if isinstance(value, tuple) else 0
+        for value in values
+    )
+
+
+def current_client(client: Client | None) -> Client:
+    try:
+        return client or get_client()
+    except ValueError:
+        raise InvalidInputError("there is no Dask Client: start one, or pass it as client=") from None
+
+
+def worker_threads(client: Client) -> dict[str, int]:
+    try:
+        client.wait_for_workers(1, timeout=30)
+    except TimeoutError:
+        raise InvalidInputError("the cluster has no workers") from None
+    return dict(sorted(client.nthreads().items()))
+
+
+class Shards:
+    def __init__(self, client: Client, futures: list[Future]) -> None:
+        self.client, self.futures = client, futures
+        self._plan: dict[str, list[Any]] = {}
+
+    @classmethod
+    def build(cls, client: Client, function: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]) -> Shards:
+        """One part for each tuple of arguments, which may hold futures; neighbours share a worker."""
+        workers, futures = list(worker_threads(client))[: len(arguments)], []
+        for worker, numbers in zip(workers, np.array_split(range(len(arguments)), len(workers)), strict=True):
+            where = {"workers": [worker], "allow_other_workers": True, "pure": False}
+            parts = [client.submit(attempt, function, *arguments[number], **where) for number in numbers]
+            futures.append(client.submit(Shard, *parts, **where))
+        return cls(client, futures)._checked()
+
+    def rebuild(self, function: Callable[..., Any], arguments: Sequence[tuple[Any, ...]] | None = None) -> Shards:
+        """New shards, each of the one part that function(parts, *its arguments) gives."""
+        with _large_arguments():
+            futures = [
+                self.client.submit(_rebuilt, function, future, _Opaque(arguments[at] if arguments else ()), pure=False)
+                for at, future in enumerate(self.futures)
+            ]
+        return Shards(self.client, futures)._checked()
+
+    def _checked(self) -> Shards:
+        """Raise the first error in the order of the parts, as a local pass would."""
+        for reports in self.each(lambda shard, _: [outcome._replace(value=None) for outcome in shard.outcomes]):
+            for report in reports:
+                report.unwrap()
+        return self
+
+    def each(self, work: Callable[[Shard, int], Any]) -> list[Any]:
+        """work(shard, its worker's threads) for every shard, in order. It is sent once to each worker.
+
+        `Client.run` is used, not tasks, whose batched messages would add a fixed 20 ms to every step.
+        """
+        found: dict[Any, Outcome] = {}
+        for number in range(_ATTEMPTS):
+            plan = self._plan if self._plan and not number else self._locate()
+            plan = {
+                worker: left for worker, keys in plan.items() if (left := [key for key in keys if key not in found])
+            }
+            replies = self.client.run(_run_here, plan, work, workers=list(plan), on_error="return") if plan else {}
+            for reply in replies.values():
+                if isinstance(reply, dict):
+                    found |= reply
+                elif not isinstance(reply, OSError):  # anything but a lost connection
+                    raise reply
+            if len(found) == len(self.futures):
+                return [found[future.key].unwrap() for future in self.futures]
+            time.sleep(0.1 * number)
+        raise ConnectionError(f"the cluster's workers were lost {_ATTEMPTS} times during one step")
+
+    def _locate(self) -> dict[str, list[Any]]:
+        while True:
+            try:
+                wait(self.futures, timeout=10)
+                break
+            except TimeoutError:
+                worker_threads(self.client)  # so as not to wait for ever on a cluster that has none left
+        holders, self._plan = self.client.who_has(self.futures), {}
+        for future in self.futures:
+            if future.status == "error":
+                future.result()
+            for worker in list(holders.get(future.key, ()))[:1]:
+                self._plan.setdefault(worker, []).append(future.key)
+        return self._plan
+
+    def fold(self, work: Callable[[Shard, Any], Any], state: Any) -> Any:
+        """Pass a state from worker to worker; the client sees only the last."""
+        state = _Opaque(state)
+        with _large_arguments():
+            for future in self.futures:
+                state = self.client.submit(_folded, _Opaque(work), future, state, pure=False)
+        return state.result().value
+
+
+class _Opaque:
+    """Keeps Dask from searching a value for tasks."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _rebuilt(function: Callable[..., Any], shard: Shard, arguments: _Opaque) -> Shard:
+    return Shard(attempt(function, shard.parts, *arguments.value))
+
+
+def _folded(work: _Opaque, shard: Shard, state: _Opaque) -> _Opaque:
+    return _Opaque(work.value(shard, state.value))
+
+
+@contextmanager
+def _large_arguments() -> Iterator[None]:
+    """Vectors go inside their tasks, since scattered data cannot be rebuilt after a worker's death."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        yield
+
+
+async def _run_here(
+    plan: dict[str, list[Any]], work: Callable[[Shard, int], Any], dask_worker: Any
+) -> dict[Any, Outcome]:
+    def run(shard: Shard) -> Outcome:
+        try:
+            return Outcome(work(shard, dask_worker.state.nthreads))
+        except Exception as error:  # for the client to raise, and not to take for a lost worker
+            return Outcome(None, error)
+
+    loop = asyncio.get_running_loop()
+    return {
+        key: await loop.run_in_executor(dask_worker.executor, run, dask_worker.data[key])
+        for key in plan[dask_worker.address]
+        if key in dask_worker.data
+    }
+
+
+@contextmanager
+def connect(scheduler: str | None, workers: int | None, threads: int | None) -> Iterator[Client]:
+    """A client of the given scheduler, or of new local workers that listen on loopback only."""
+    with ExitStack() as stack:
+        if scheduler is None:
+            workers = whole_number(workers, "--workers", 1, 1024)
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=max(1, thread_count(threads) // workers),
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+            scheduler = stack.enter_context(cluster).scheduler_address
+        try:
+            client = Client(scheduler, timeout=10)
+        except (OSError, ValueError) as error:
+            raise InvalidInputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+        yield stack.enter_context(client)

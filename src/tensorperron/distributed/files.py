@@ -1,0 +1,111 @@
+"""Shards from files that the workers can see."""
+
+from __future__ import annotations
+
+import glob
+import itertools
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from distributed import Client
+
+from .. import io
+from .._atomic import Path
+from .._checks import order_and_dim
+from .._errors import InvalidInputError
+from .._hypergraph import Hypergraph
+from ..io import native, npy
+from ..io.detect import detect_format
+from ..io.source import Options, Source
+from ..tensors.base import Tensor
+from ..tensors.cubical import require_cubical
+from ..tensors.dense import DenseTensor
+from ..tensors.packed import SymmetricTensor, packed_size
+from ..tensors.sparse import SparseTensor
+from .arrays import join_hypergraphs, join_sparse, packed_ranges
+from .cluster import Shards, attempt, current_client, worker_threads
+from .sharded import ShardedTensor
+
+
+def read(
+    paths: Path | Iterable[Path], format: str | None = None, *, client: Client | None = None, **options: Any
+) -> Tensor:
+    """Like `tensorperron.read`, on the workers.
+
+    One `.npy` or native file is split among them. A list of files, or a pattern with *, holds the
+    partitions of one hypergraph or of one sparse tensor; for `.tns` without a header, give `dim`.
+    """
+    client = current_client(client)
+    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    count, patterns = len(worker_threads(client)), [os.path.abspath(path) for path in listed]
+    pieces = client.submit(attempt, _plan, patterns, format, count, pure=False).result().unwrap()
+    shards = Shards.build(client, lambda *piece: _load(format, options, *piece), pieces)
+    facts = shards.each(lambda shard, _: [(type(part), getattr(part, "_file_base", None)) for part in shard.parts])
+    kinds, bases = map(set, zip(*itertools.chain(*facts), strict=True))
+    if kinds == {Hypergraph}:
+        return join_hypergraphs(shards)
+    if bases >= {0, 1}:
+        raise InvalidInputError("some partitions have an index 0 and others may count from 1: number all from 1")
+    if kinds == {SparseTensor}:
+        return join_sparse(shards)
+    if len({path for path, *_ in pieces}) > 1 or any(issubclass(kind, Hypergraph) for kind in kinds):
+        raise InvalidInputError("partitions must be all hypergraphs or all sparse tensors")
+    return ShardedTensor(shards)
+
+
+def _plan(patterns: list[str], format: str | None, count: int) -> list[tuple[Any, ...]]:
+    """(path,) for each file that is read whole, or (path, start, stop) for each range of a lone binary file."""
+    paths = [path for name in patterns for path in ([] if os.path.exists(name) else sorted(glob.glob(name))) or [name]]
+    if not paths:
+        raise InvalidInputError("the list of files is empty")
+    if len(paths) > 1 or not (found := _raw(paths[0], format)):
+        return [(path,) for path in paths]
+    kind, header, array = found
+    if kind == "packed":
+        return [(paths[0], *cut) for cut in packed_ranges(header["order"], header["dim"], count)]
+    length = array.length if kind == "rows" else len(array)
+    cuts = sorted({length * at // count for at in range(count + 1)})
+    return [(paths[0], *cut) for cut in itertools.pairwise(cuts)] or [(paths[0],)]
+
+
+def _raw(path: str, format: str | None) -> tuple[str, dict[str, Any], Any] | None:
+    """The kind, header and unchecked main array of a file that can be read in ranges."""
+    source = Source(path, Options())
+    with source.naming_errors(), native.reporting_damage(source):
+        if not source.is_plain_file or not source.head.startswith((npy.MAGIC, native.MAGIC)):
+            return None
+        if (format or detect_format(source)) == "edges":
+            return "edges", {}, npy.read_array(source)
+        if source.head.startswith(npy.MAGIC):
+            require_cubical((array := npy.read_array(source)).shape)
+            return "dense", {}, array
+        header, arrays = native.read_arrays(source)
+        if header["kind"] == "dense":
+            return "dense", header, native.dense_array(header, arrays)
+        if header["kind"] == "packed":
+            if len(arrays["values"]) != packed_size(*order_and_dim(header["order"], header["dim"])):
+                raise ValueError("the values do not match the order and dimension")
+            return "packed", header, arrays["values"]
+        if header["kind"] == "signless_laplacian":
+            raise InvalidInputError("a cluster takes the hypergraph, and makes its signless Laplacian itself")
+        return "rows", header | {"arrays": arrays}, native.row_list(header, arrays)
+
+
+def _load(format: str | None, options: dict[str, Any], path: str, start: int | None = None, stop: int = 0) -> Any:
+    if start is None or not (found := _raw(path, format)):
+        return io.read(path, format, **options)
+    (kind, header, array), source = found, Source(path, Options())
+    with source.naming_errors(), native.reporting_damage(source):
+        if kind == "packed":
+            return SymmetricTensor._of(array[start:stop], header["order"], header["dim"], 1, start)
+        if kind == "dense":
+            fortran = np.isfortran(array)
+            return DenseTensor._slab(array[..., start:stop] if fortran else array[start:stop], start, fortran)
+        if kind == "edges":
+            return Hypergraph(array[start:stop])
+        rows, arrays = array.between(start, stop), header["arrays"]
+        arrays = arrays | {name: arrays[name][start:stop] for name in ("values", "weights") if name in arrays}
+        kind = header["kind"].replace("adjacency", "hypergraph")
+        return native.build(header | {"kind": kind}, arrays | {"members": rows.members, "offsets": rows.offsets})
