@@ -1,15 +1,23 @@
 # What every part uses: C declarations, the choice of instruction set, and compensated sums.
 
+cimport cython  # no-cython-lint
 from cpython.exc cimport PyErr_CheckSignals  # no-cython-lint
 from libc.math cimport INFINITY, ceil, exp, expm1, fabs, frexp, ldexp, log2, pow, sqrt  # no-cython-lint
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t  # no-cython-lint
 from libc.stdlib cimport calloc, free, malloc  # no-cython-lint
-from libc.string cimport memcmp, memcpy, memset  # no-cython-lint
+from libc.string cimport memcmp, memcpy, memmove, memset  # no-cython-lint
 
 import numpy as np
 
 cdef extern from "simd/loops.h" nogil:
     enum: PAD "TP_PAD"
+    enum: GROUP "TP_GROUP"
+    ctypedef struct Row "tp_row":
+        double dot[8]
+        const double *end
+        double weight
+        double rest
+        double coefficient
     ctypedef struct Loops "tp_loops":
         const char *name
         int lanes
@@ -18,8 +26,8 @@ cdef extern from "simd/loops.h" nogil:
         double (*dot)(const double *, const double *, Py_ssize_t) noexcept nogil
         void (*dot4)(const double **, const double *, Py_ssize_t, double *) noexcept nogil
         double (*sweep)(const double *, double, const double *, double *, Py_ssize_t) noexcept nogil
-        void (*sweep4)(const double **, const double *, const double *, double *, Py_ssize_t,
-                       double *) noexcept nogil
+        double (*sweep_group)(Row *, int, const double *, double, Py_ssize_t, const double *, double *,
+                              Py_ssize_t) noexcept nogil
         void (*scale)(double *, const double *, double, Py_ssize_t) noexcept nogil
         void (*axpy)(double *, const double *, double, Py_ssize_t) noexcept nogil
         void (*power)(double *, const double *, int, Py_ssize_t) noexcept nogil

@@ -112,16 +112,18 @@ cdef class DenseKernel(Kernel):
         cdef double *summed = aligned(table + self.length + PAD // 2)
         cdef const double *rows[4]
         cdef int64_t numbers[4]
-        cdef double weights[4]
-        cdef double unused[4]
+        cdef Row group[4]
+        cdef double ones[4]
         cdef int64_t turn, turns = (last - first + 3) // 4
         cdef Py_ssize_t i
         cdef int r, real
+        ones[:] = [1, 1, 1, 1]
+        memset(group, 0, sizeof(group))
         for turn in range(turns):
             real = self.pick(first, last, turn, numbers, rows)
-            for r in range(4):
-                weights[r] = self.weight(x, &numbers[r], self.order - self.inner) if r < real else 0
-            simd.sweep4(rows, weights, summed, summed, self.length, unused)
+            for r in range(real):
+                group[r].end, group[r].weight = rows[r], self.weight(x, &numbers[r], self.order - self.inner)
+            simd.sweep_group(group, real, ones, 1, 0, summed, summed, self.length)
             if extremes != NULL:
                 for r in range(real):
                     simd.scan(rows[r], self.length, extremes)

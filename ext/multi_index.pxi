@@ -1,5 +1,6 @@
 # Sorted multi-indices in the order of itertools.combinations_with_replacement.
 
+@cython.final
 cdef class MultiIndices:
     """Counts, ranks and enumerates the sorted tuples of `order` indices below `dim`."""
 

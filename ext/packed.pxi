@@ -5,52 +5,62 @@
 # One sweep gives the row's dot product with the table and adds the row to the table's adjoint; the
 # adjoint is carried back to x at the end. Only the row's head, where the inner indices repeat j, needs
 # a correction: 1 / C(c + s, s) for c outer and s inner copies, constant over each of `inner` segments.
-# Rows wait until four of them share j, and are then swept together.
+# Rows wait until a group of them share j, and are then swept together.
+# Where that table would not fit the cache, its last level is never stored: each of its segments is x_i
+# times a segment of the level below.
 
 cdef enum:
-    LARGEST_TABLE = 50000
-    ROWS_PER_BLOCK = 4096
-
-cdef struct Row:
-    const double *end  # one past its last entry, which pairs with the table's last
-    double weight      # the outer monomial, with its coefficient
-    double dot
-    int copies         # of j among the outer indices
-    int32_t *index
+    LARGEST_TABLE = 1 << 20
+    # Average lengths: a short row's sweep is mostly overhead, and a long one's hides all bookkeeping.
+    SHORT_ROW = 300
+    LONG_ROW = 4000
+    # Additions into one number before the sums are set aside.
+    BLOCK = 8192
 
 cdef struct Sweep:
     const double *x
-    double *table
+    double *table    # the two are held by their ends
     double *adjoint
-    double *total
-    double *error
+    double *gradient
     double *partial
+    int32_t lowest   # no row uses a lower index, so the tables start there
 
 
+@cython.final
 cdef class PackedKernel(Kernel):
     """Entries first, first + 1, ... of a packed tensor: whole rows, as `row_start` gives them."""
 
     cdef const double[::1] values
     cdef MultiIndices indices
     cdef int64_t first
+    cdef int64_t block  # rows
     cdef int inner, outer
+    cdef int tabled  # the largest table's degree
+    cdef double[::1] reciprocals
     cdef double ways  # to choose the inner places, over the order
 
     def __init__(self, const double[::1] values, MultiIndices indices not None, int64_t first=0):
         cdef int k, order = indices.order
         self.values, self.indices, self.first = values, indices, first
-        self.inner = 1
-        while self.inner < order - 1 and indices.tails[self.inner + 1, 0] <= min(
-                <int64_t>LARGEST_TABLE, max(indices.size // 12, 64)):
-            self.inner += 1
+        self.reciprocals = 1 / np.arange(order + 1.0).clip(1)
+        self.tabled = 1
+        while (self.tabled < order - 1 and indices.size < SHORT_ROW * indices.tails[order - self.tabled, 0]
+               and indices.tails[self.tabled + 1, 0] <= min(<int64_t>LARGEST_TABLE, max(indices.size // 12, 64))):
+            self.tabled += 1
+        span = indices.size // indices.tails[order - self.tabled, 0]
+        self.inner = self.tabled + (self.tabled < order - 1 and SHORT_ROW <= span < LONG_ROW)
         self.outer = order - self.inner
         self.ways = 1.0 / order
         for k in range(self.inner):
             self.ways = self.ways * (order - k) / (k + 1)
-        table = indices.tails[self.inner, 0]
+        table = indices.tails[self.tabled, 0]
         self.grain = max(<int64_t>GRAIN, 4 * table)
-        depth = (min(indices.tails[self.outer, 0], <int64_t>ROWS_PER_BLOCK) + min(table, <int64_t>RUN)
-                 + table // RUN + min(self.inner * indices.dim, 2 * table) + 10 * order + 12)
+        additions = max(self.outer, indices.dim if self.tabled < self.inner else 1)  # by one row, into one number
+        self.block = GROUP * max(1, BLOCK // (GROUP * additions))
+        # Down a block's rows, along a span, over a row's spans, and back through the tables.
+        depth = (min(indices.tails[self.outer, 0], self.block) * (additions + self.inner)
+                 + min(table, <int64_t>RUN) + indices.tails[self.inner, 0] // RUN
+                 + self.inner * (additions + GROUP) + min(self.tabled * indices.dim, 2 * table) + 12 * order + 16)
         self.describe(order, indices.dim, values.shape[0], depth, pow(indices.dim, order) * order)
         if self.row_start(first) != first or self.row_start(first + self.size) != first + self.size:
             raise ValueError("the values are not whole rows of the tensor")
@@ -69,22 +79,22 @@ cdef class PackedKernel(Kernel):
             self.indices.successor(index, self.outer)
         return rank
 
-    cdef void fill_tables(self, double *table, const double *x) noexcept nogil:
-        """The tables of degree 0 to inner, one after another, each padded."""
+    cdef void fill_tables(self, double *table, Sweep *state) noexcept nogil:
+        """The tables of degree 0 to `tabled`, one after another, each padded."""
         cdef double *source_end
         cdef Py_ssize_t i, length
         cdef int degree, copies
         table[0] = 1
         table += 1
-        for degree in range(1, self.inner + 1):
+        for degree in range(1, self.tabled + 1):
             source_end = table
             memset(table, 0, PAD * sizeof(double))
             table += PAD
-            for i in range(self.dim):
+            for i in range(state.lowest, self.dim):
                 for copies in range(degree - 1, -1, -1):
                     length = self.indices.tails[degree - 1 - copies, i + 1]
                     simd.scale(table, source_end - self.left(degree - 1, copies, i),
-                               x[i] * degree / (copies + 1), length)
+                               state.x[i] * degree / (copies + 1), length)
                     table += length
         memset(table, 0, PAD * sizeof(double))
 
@@ -100,167 +110,181 @@ cdef class PackedKernel(Kernel):
         cdef const double *source
         cdef Py_ssize_t i, at, length
         cdef int degree, copies
-        cdef double factor, found
-        for degree in range(self.inner, 0, -1):
-            source = adjoint - self.indices.tails[degree, 0]
-            table -= self.indices.tails[degree, 0] + PAD
-            adjoint -= self.indices.tails[degree, 0] + PAD
-            for i in range(self.dim):
-                found = 0
+        cdef double factor
+        for degree in range(self.tabled, 0, -1):
+            source = adjoint - self.indices.tails[degree, state.lowest]
+            table -= self.indices.tails[degree, state.lowest] + PAD
+            adjoint -= self.indices.tails[degree, state.lowest] + PAD
+            for i in range(state.lowest, self.dim):
                 for copies in range(degree - 1, -1, -1):
                     length = self.indices.tails[degree - 1 - copies, i + 1]
                     at, factor = self.left(degree - 1, copies, i), <double>degree / (copies + 1)
-                    found += factor * sweep_long(source, factor * state.x[i], table - at, adjoint - at, length)
+                    state.gradient[i] += factor * sweep_long(source, factor * state.x[i], table - at, adjoint - at,
+                                                             length)
                     source += length
-                add_exactly(state.total + i, state.error + i, found)
 
-    cdef void sweep_span(self, Sweep *state, Row **rows, int count, const double *factors, Py_ssize_t at,
-                         Py_ssize_t length) noexcept nogil:
-        """Sweep one row or four over `length` entries that start `at` before the end."""
-        cdef const double *entries[4]
-        cdef double weights[4]
-        cdef double dots[4]
-        cdef Py_ssize_t run
-        cdef int r
-        if count == 1:
-            rows[0].dot += factors[0] * sweep_long(rows[0].end - at, factors[0] * rows[0].weight,
-                                                   state.table - at, state.adjoint - at, length)
-            return
-        while length:
-            run = min(length, <Py_ssize_t>RUN)
-            for r in range(4):
-                entries[r], weights[r] = rows[r].end - at, factors[r] * rows[r].weight
-            simd.sweep4(entries, weights, state.table - at, state.adjoint - at, run, dots)
-            for r in range(4):
-                rows[r].dot += factors[r] * dots[r]
-            at -= run
-            length -= run
-
-    cdef void sweep_heads(self, Sweep *state, Row **rows, int count) noexcept nogil:
-        cdef double factors[4]
-        cdef Py_ssize_t j = rows[0].index[self.outer - 1]
-        cdef int r, copies
-        factors[:] = [1, 1, 1, 1]
-        for copies in range(1, self.inner + 1):
-            for r in range(count):
-                factors[r] *= <double>copies / (rows[r].copies + copies)
-            self.sweep_span(state, rows, count, factors, self.left(self.inner, copies, j),
-                            self.indices.tails[self.inner - copies, j + 1])
-
-    cdef void sweep_rows(self, Sweep *state, Row **rows, int count) noexcept nogil:
-        """Sweep one row, or four in order of j, and give their outer indices their shares."""
-        cdef double ones[4]
-        cdef Py_ssize_t own, j = rows[count - 1].index[self.outer - 1]
-        cdef Py_ssize_t shared = self.indices.tails[self.inner, j + 1]
-        cdef int r, place
-        cdef double after
-        ones[:] = [1, 1, 1, 1]
-        if rows[0].index[self.outer - 1] == j:
-            self.sweep_heads(state, rows, count)
-        else:
-            for r in range(count):
-                self.sweep_heads(state, rows + r, 1)
-                own = self.indices.tails[self.inner, rows[r].index[self.outer - 1] + 1]
-                self.sweep_span(state, rows + r, 1, ones, own, own - shared)
-        self.sweep_span(state, rows, count, ones, shared, shared)
-        for r in range(count):
-            after = rows[r].dot
-            self.weigh(rows[r], state)
-            for place in range(self.outer - 1, -1, -1):
-                j = rows[r].index[place]
-                add_exactly(state.total + j, state.error + j, state.partial[place] * after)
-                after *= state.x[j]
-
-    cdef inline void weigh(self, Row *row, Sweep *state) noexcept nogil:
-        """Set a row's weight and copies, and partial[p]: its coefficient times x over the places before p."""
-        cdef double weight = self.ways
-        cdef int place
-        row.copies = 1
-        for place in range(1, self.outer):
-            weight *= place + 1
-            if row.index[place] == row.index[place - 1]:
-                row.copies += 1
-                weight /= row.copies
+    cdef inline void sweep_rows(self, Sweep *state, Row *rows, const int32_t *tags, int count,
+                                int outer) noexcept nogil:
+        """Sweep rows in order of j: each joins in at its head. A row's tags are its outer indices, then
+        its copies of j."""
+        cdef double factors[GROUP]
+        cdef int r, copies, joined, active = 0, width = outer + 1
+        cdef Py_ssize_t j, at, until
+        while active < count:
+            joined, j = active, tags[active * width + outer - 1]
+            while active < count and tags[active * width + outer - 1] == j:
+                factors[active] = 1
+                active += 1
+            for copies in range(1, self.inner + 1):
+                for r in range(joined, active):
+                    factors[r] *= copies * self.reciprocals[tags[r * width + outer] + copies]
+                at = self.left(self.inner, copies, j)
+                if self.tabled == self.inner:
+                    sweep_span(state, rows, active, factors, 1, at, at, self.indices.tails[self.inner - copies, j + 1])
+                else:
+                    self.sweep_untabled(state, rows, active, factors, j, copies)
+            for r in range(joined, active):
+                factors[r] = 1
+            until = tags[active * width + outer - 1] if active < count else self.dim
+            if self.tabled == self.inner:
+                at = self.indices.tails[self.inner, j + 1]
+                sweep_span(state, rows, active, factors, 1, at, at, at - self.indices.tails[self.inner, until])
             else:
-                row.copies = 1
-        for place in range(self.outer):
-            state.partial[place] = weight
-            weight *= state.x[row.index[place]]
-        row.weight = weight
+                for at in range(j + 1, until):
+                    for copies in range(self.inner, 0, -1):
+                        self.sweep_untabled(state, rows, active, factors, at, copies)
+        for r in range(count):
+            self.hand_out(state, rows + r, tags + r * width, outer)
 
-    cdef void sweep_waiting(self, Sweep *state, Row *slots, int32_t *waiting) noexcept nogil:
-        cdef Row *rows[4]
-        cdef Py_ssize_t j
-        cdef int r, count = 0
-        for j in range(self.dim):
-            for r in range(waiting[j]):
-                rows[count] = slots + 4 * j + r
+    cdef inline void sweep_untabled(self, Sweep *state, Row *rows, int count, const double *factors, Py_ssize_t i,
+                                    int copies) noexcept nogil:
+        """The entries whose inner indices begin with `copies` times i: x_i times the table of one degree less."""
+        cdef double factor = self.inner * self.reciprocals[copies]
+        state.gradient[i] += factor * sweep_span(
+            state, rows, count, factors, factor * state.x[i], self.left(self.inner, copies, i),
+            self.left(self.tabled, copies - 1, i), self.indices.tails[self.inner - copies, i + 1])
+
+    cdef inline double coefficient(self, int32_t *index, int outer) noexcept nogil:
+        """A row's multinomial coefficient. Its copies of j are written after its outer indices."""
+        cdef double coefficient = self.ways
+        cdef int place, copies = 1
+        for place in range(1, outer):
+            copies = copies * (index[place] == index[place - 1]) + 1
+            coefficient *= (place + 1) * self.reciprocals[copies]
+        index[outer] = copies
+        return coefficient
+
+    cdef inline void hand_out(self, Sweep *state, Row *row, const int32_t *index, int outer) noexcept nogil:
+        """Give each outer index its share of a swept row."""
+        cdef double *lanes = row.dot
+        cdef double after = ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])) + ((lanes[4] + lanes[5]) + (lanes[6] + lanes[7]))
+        cdef int place
+        after += row.rest
+        state.partial[0] = row.coefficient
+        for place in range(1, outer):
+            state.partial[place] = state.partial[place - 1] * state.x[index[place - 1]]
+        for place in range(outer - 1, -1, -1):
+            state.gradient[index[place]] += state.partial[place] * after
+            after *= state.x[index[place]]
+
+    cdef inline void sweep_waiting(self, Sweep *state, Row *slots, int32_t *tags, int32_t *waiting,
+                                   int outer) noexcept nogil:
+        """Sweep the groups that never filled, merged in the first slots."""
+        cdef Py_ssize_t j, slot, width = outer + 1
+        cdef int count = 0
+        for j in range(state.lowest, self.dim):
+            for slot in range(GROUP * j, GROUP * j + waiting[j]):
+                slots[count] = slots[slot]
+                memmove(tags + count * width, tags + slot * width, width * sizeof(int32_t))
                 count += 1
-                if count == 4:
-                    self.sweep_rows(state, rows, 4)
+                if count == GROUP:
+                    self.sweep_rows(state, slots, tags, count, outer)
                     count = 0
             waiting[j] = 0
-        for r in range(count):
-            self.sweep_rows(state, rows + r, 1)
+        self.sweep_rows(state, slots, tags, count, outer)
 
-    cdef void sweep_range(self, Sweep *state, int64_t at, int64_t stop, Py_ssize_t tables, Row *slots,
-                          int32_t *waiting) noexcept nogil:
-        cdef int32_t *index = waiting + self.dim
-        cdef Row *rows[4]
+    cdef inline int64_t sweep_block(self, Sweep *state, int64_t at, int64_t stop, int32_t *index, Row *slots,
+                                    int32_t *waiting, int outer) noexcept nogil:
+        """Sweep a bounded number of rows from rank `at` on, and return the rank after them."""
+        cdef int32_t *tags = waiting + self.dim
+        cdef Py_ssize_t j, slot, width = outer + 1
         cdef Row *row
-        cdef int r, taken = 0
-        cdef Py_ssize_t j
-        at = self.seek(at, index)
-        while at < stop:
-            j = index[self.outer - 1]
+        cdef int place
+        for _ in range(self.block):
+            if at >= stop:
+                break
+            j = index[outer - 1]
             at += self.indices.tails[self.inner, j]
-            row = slots + 4 * j + waiting[j]
-            row.end, row.dot = &self.values[0] + (at - self.first), 0
-            row.index = index + (1 + row - slots) * self.outer
-            for r in range(self.outer):
-                row.index[r] = index[r]
-            self.weigh(row, state)
-            waiting[j] = (waiting[j] + 1) % 4
+            slot = GROUP * j + waiting[j]
+            row = slots + slot
+            memset(row.dot, 0, sizeof(row.dot))
+            row.rest = 0
+            row.end = &self.values[0] + (at - self.first)
+            row.weight = row.coefficient = self.coefficient(index, outer)
+            for place in range(outer):
+                tags[slot * width + place] = index[place]
+                row.weight *= state.x[index[place]]
+            tags[slot * width + outer] = index[outer]
+            waiting[j] = (waiting[j] + 1) % GROUP
             if waiting[j] == 0:
-                for r in range(4):
-                    rows[r] = slots + 4 * j + r
-                self.sweep_rows(state, rows, 4)
-            self.indices.successor(index, self.outer)
-            taken += 1
-            if taken == ROWS_PER_BLOCK or at >= stop:
-                self.sweep_waiting(state, slots, waiting)
-                self.carry_back(state)
-                if at < stop:
-                    memset(state.adjoint - tables, 0, tables * sizeof(double))
-                taken = 0
+                self.sweep_rows(state, slots + GROUP * j, tags + GROUP * j * width, GROUP, outer)
+            self.indices.successor(index, outer)
+        self.sweep_waiting(state, slots, tags, waiting, outer)
+        self.carry_back(state)
+        return at
 
     cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
                     double *extremes) noexcept nogil:
-        cdef Py_ssize_t tables = 1
-        cdef int degree
-        for degree in range(1, self.inner + 1):
-            tables += PAD + self.indices.tails[degree, 0]
-        cdef Py_ssize_t cleared = tables + 2 * PAD + 2 * self.dim + self.outer
-        cdef double *work = <double *>malloc((cleared + tables + 2 * PAD) * sizeof(double))
-        cdef Row *slots = <Row *>malloc(4 * self.dim * sizeof(Row))
-        cdef int32_t *waiting = <int32_t *>calloc(self.dim + (4 * self.dim + 1) * self.outer, sizeof(int32_t))
+        cdef Py_ssize_t i, tables = 1, n = self.dim, width = self.outer + 1
+        cdef int32_t *index = <int32_t *>calloc(width + n + GROUP * n * width, sizeof(int32_t))
+        if index == NULL:
+            return NO_MEMORY
+        start, stop = self.seek(self.first + start, index), self.first + stop
+        if start >= stop:
+            free(index)
+            return DONE
         cdef Sweep state
+        state.x, state.lowest = x, index[0]
+        for i in range(1, self.tabled + 1):
+            tables += PAD + self.indices.tails[i, state.lowest]
+        cdef Py_ssize_t cleared = tables + 2 * PAD + n + width
+        cdef double *work = <double *>malloc((2 * n + cleared + tables + 2 * PAD) * sizeof(double))
+        cdef Row *slots = <Row *>malloc(GROUP * n * sizeof(Row))
         cdef Status status = NO_MEMORY
-        if work != NULL and slots != NULL and waiting != NULL:
-            memset(work, 0, cleared * sizeof(double))
-            # The table and the adjoint are held by their ends.
-            state.x, state.total, state.error, state.partial = x, work, work + self.dim, work + 2 * self.dim
-            state.adjoint = aligned(state.partial + self.outer + tables)
-            state.table = aligned(work + cleared + tables)
-            self.fill_tables(state.table - tables, x)
-            self.sweep_range(&state, self.first + start, self.first + stop, tables, slots, waiting)
-            simd.axpy(state.total, state.error, 1, self.dim)
-            simd.axpy(out, state.total, 1, self.dim)
+        if work != NULL and slots != NULL:
+            memset(work, 0, 2 * n * sizeof(double))
+            state.gradient, state.partial = work + 2 * n, work + 3 * n
+            state.adjoint = aligned(state.partial + width + tables)
+            state.table = aligned(state.gradient + cleared + tables)
+            self.fill_tables(state.table - tables, &state)
+            while start < stop:
+                memset(state.gradient, 0, cleared * sizeof(double))
+                if self.outer == 2:  # the usual case, for which the compiler unrolls a copy
+                    start = self.sweep_block(&state, start, stop, index, slots, index + width, 2)
+                else:
+                    start = self.sweep_block(&state, start, stop, index, slots, index + width, self.outer)
+                for i in range(n):
+                    add_exactly(work + i, work + n + i, state.gradient[i])
+            for i in range(n):
+                out[i] += work[i] + work[n + i]
             status = DONE
+        free(index)
         free(work)
         free(slots)
-        free(waiting)
         return status
+
+
+cdef inline double sweep_span(Sweep *state, Row *rows, int count, const double *factors, double scale,
+                              Py_ssize_t back, Py_ssize_t table_back, Py_ssize_t length) noexcept nogil:
+    """Sweep `length` entries, which start `back` before the rows' ends and `table_back` before the table's."""
+    cdef Py_ssize_t run, at = 0
+    cdef double slope = 0
+    while at < length:
+        run = min(length - at, <Py_ssize_t>RUN)
+        slope += simd.sweep_group(rows, count, factors, scale, back - at, state.table - table_back + at,
+                                  state.adjoint - table_back + at, run)
+        at += run
+    return slope
 
 
 cdef inline double sweep_long(const double *row, double weight, const double *table, double *adjoint,

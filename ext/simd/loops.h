@@ -11,6 +11,16 @@
 #define TP_X86 1
 #endif
 
+#define TP_GROUP 8
+
+typedef struct {
+    double dot[8]; /* in lanes, which are added up only once the row is done */
+    const double *end;
+    double weight;
+    double rest;        /* of the dot product, from single entries */
+    double coefficient; /* the caller's own */
+} tp_row;
+
 typedef struct {
     const char *name;
     int lanes;
@@ -23,9 +33,11 @@ typedef struct {
     void (*dot4)(const double *const *rows, const double *table, ptrdiff_t n, double *dots);
     /* adjoint += weight * row; returns row . table */
     double (*sweep)(const double *row, double weight, const double *table, double *adjoint, ptrdiff_t n);
-    /* The same for four rows, which share each load and store of the table and adjoint. */
-    void (*sweep4)(const double *const *rows, const double *weights, const double *table, double *adjoint,
-                   ptrdiff_t n, double *dots);
+    /* The same for up to TP_GROUP rows, which share each load and store of the table and the adjoint.
+       The span is n entries from rows[r].end - back, and row r's terms are multiplied by factors[r] * scale.
+       Returns the derivative of the rows' weighted dot products by scale. */
+    double (*sweep_group)(tp_row *rows, int count, const double *factors, double scale, ptrdiff_t back,
+                          const double *table, double *adjoint, ptrdiff_t n);
     void (*scale)(double *out, const double *a, double factor, ptrdiff_t n);
     void (*axpy)(double *out, const double *a, double factor, ptrdiff_t n);
     void (*power)(double *out, const double *x, int exponent, ptrdiff_t n);

@@ -5,6 +5,12 @@
 #include <string.h>
 
 #define LOOP TARGET static
+/* Holds a loaded vector in a register: GCC would load it again for each use. */
+#if defined(__GNUC__) && !defined(__clang__) && defined(TP_X86) && !defined(KEEP)
+#define KEEP(v) __asm__("" : "+v"(v))
+#elif !defined(KEEP)
+#define KEEP(v) (void)0
+#endif
 #define FOUR(op) op(0) op(1) op(2) op(3)
 
 LOOP double total(const double *a, ptrdiff_t n) {
@@ -88,7 +94,7 @@ LOOP double sweep(const double *row, double weight, const double *table, double 
     ptrdiff_t i = 0;
 #define USE(r) s##r = fused(a, load(table + i + r * W), s##r); \
     store(adjoint + i + r * W, fused(a, w, load(adjoint + i + r * W)));
-#define STEP(r) a = load(row + i + r * W); USE(r)
+#define STEP(r) a = load(row + i + r * W); KEEP(a); USE(r)
     for (; i + 4 * W <= n; i += 4 * W) { FOUR(STEP) }
     for (; i + W <= n; i += W) { STEP(0) }
     if (i < n) { a = load_first(row + i, n - i); USE(0) }
@@ -97,20 +103,42 @@ LOOP double sweep(const double *row, double weight, const double *table, double 
     return across(add(add(s0, s1), add(s2, s3)));
 }
 
-LOOP void sweep4(const double *const *rows, const double *weights, const double *table, double *adjoint,
-                 ptrdiff_t n, double *dots) {
-#define OPEN(r) const double *a##r = rows[r]; vec s##r = splat(0), w##r = splat(weights[r]);
-#define USE(r) s##r = fused(a, t, s##r); sum = fused(a, w##r, sum);
-#define WHOLE(r) a = load(a##r + i); USE(r)
-#define PART(r) a = load_first(a##r + i, n - i); USE(r)
-#define COLUMN(row) { vec a, t = load(table + i), sum = load(adjoint + i); FOUR(row) store(adjoint + i, sum); }
-#define CLOSE(r) dots[r] = across(s##r);
-    FOUR(OPEN)
+#define EIGHT(op) FOUR(op) op(4) op(5) op(6) op(7)
+/* `count` is a constant in each copy, so the rows past it cost nothing. */
+#define OPEN(r) const double *a##r = rows[r < count ? r : 0].end - back; vec s##r = splat(0), \
+    w##r = splat(r < count ? rows[r].weight * factors[r] * scale : 0);
+#define USE(r, loaded) if (r < count) { vec a = loaded; KEEP(a); s##r = fused(a, t, s##r); sum = fused(a, w##r, sum); }
+#define WHOLE(r) USE(r, load(a##r + i))
+#define PART(r) USE(r, load_first(a##r + i, n - i))
+#define COLUMN(row) { vec t = load(table + i), sum = load(adjoint + i); EIGHT(row) store(adjoint + i, sum); }
+#define CLOSE(r) if (r < count) { \
+    s##r = mul(s##r, splat(factors[r])); \
+    store(rows[r].dot, fused(s##r, splat(scale), load(rows[r].dot))); \
+    slopes[r & 1] = fused(s##r, splat(rows[r].weight), slopes[r & 1]); }
+#define SWEEP(size) case size: { \
+    const int count = size; \
+    EIGHT(OPEN) \
+    for (; i + W <= n; i += W) COLUMN(WHOLE) \
+    if (i < n) COLUMN(PART) \
+    EIGHT(CLOSE) \
+    break; }
+
+LOOP double sweep_group(tp_row *rows, int size, const double *factors, double scale, ptrdiff_t back,
+                        const double *table, double *adjoint, ptrdiff_t n) {
+    vec slopes[2] = {splat(0), splat(0)};
     ptrdiff_t i = 0;
-    for (; i + W <= n; i += W) COLUMN(WHOLE)
-    if (i < n) COLUMN(PART)
-    FOUR(CLOSE)
-#undef USE
+    if (n == 1) {
+        double sum = 0;
+        for (int r = 0; r < size; r++) {
+            double entry = factors[r] * rows[r].end[-back];
+            rows[r].rest += entry * (scale * table[0]);
+            sum += entry * rows[r].weight;
+        }
+        adjoint[0] += scale * sum;
+        return sum * table[0];
+    }
+    switch (size) { SWEEP(1) SWEEP(2) SWEEP(3) SWEEP(4) SWEEP(5) SWEEP(6) SWEEP(7) SWEEP(8) }
+    return across(add(slopes[0], slopes[1]));
 }
 
 /* The entrywise loops are left to the compiler's vectoriser. */
@@ -250,5 +278,5 @@ LOOP void series(const double *x, int size, int degree, double *first, double *s
     }
 }
 
-const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep4, scale, axpy, power, divide,
+const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, scale, axpy, power, divide,
                         grow, deviate, convolve, series};
