@@ -17,7 +17,7 @@ core = Extension(
     "tensorperron._core",
     ["ext/_core.pyx", *sorted(glob("ext/simd/*.c"))],
     include_dirs=["ext", HEADERS],
-    depends=glob("ext/*.pxi") + glob("ext/simd/*.h") + glob(f"{HEADERS}/*"),
+    depends=glob("ext/*.pxi") + glob("ext/*.h") + glob("ext/simd/*.h") + glob(f"{HEADERS}/*"),
     extra_compile_args=flags,
 )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -27,6 +28,7 @@ def files() -> Iterator[Row]:
                 file.writelines(map("{} {} {} {:.6f}\n".format, *columns))
         times = medians(partial(tp.read, path), partial(np.loadtxt, path))
     yield Row("a `.tns` of 1e7 lines", *times, "`numpy.loadtxt`", at_most=1.5)
+    compileall.compile_dir(Path(tp.__file__).parent, quiet=1)  # as pip does, and has done for NumPy
     imports = [
         partial(subprocess.check_call, [sys.executable, "-c", f"import {name}"]) for name in ("tensorperron", "numpy")
     ]

@@ -39,6 +39,10 @@ cdef extern from "simd/loops.h" nogil:
         void (*series)(const double *, int, int, double *, double *, double *) noexcept nogil
     const Loops *tp_supported_loops(int index)
 
+cdef extern from "cache.h" nogil:
+    void prefetch "tp_prefetch"(const void *)
+    void *malloc_for_random_access "tp_malloc_for_random_access"(size_t)
+
 cdef enum Status:
     DONE = 0
     NO_MEMORY = 1

@@ -66,17 +66,6 @@ def sort_rows(int32_t[::1] members, const int64_t[::1] offsets, int64_t width):
     return repeats
 
 
-cdef extern from * nogil:
-    """
-    #ifdef __GNUC__
-    #define tp_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define tp_prefetch(address) ((void)0)
-    #endif
-    """
-    void prefetch "tp_prefetch"(const void *)
-
-
 cdef inline uint64_t scramble(uint64_t key) noexcept nogil:
     key *= 0x9E3779B97F4A7C15ULL
     return key ^ (key >> 32)
@@ -170,3 +159,70 @@ def close_gaps(int32_t[::1] members, Py_ssize_t bound):
             for at in range(members.shape[0]):
                 members[at] = numbers[members[at]] - 1
     return old
+
+
+def tile_rows(const int32_t[:, ::1] rows, const double[::1] weights, Py_ssize_t dim):
+    """(members, weights) with the rows grouped by the ranges that their last two members lie in, so that
+    a contraction finds those two in the cache."""
+    cdef int shift = max(12, int(dim).bit_length() - 7)
+    cdef Py_ssize_t row, place, at, tile, side = (dim >> shift) + 1, width = rows.shape[1]
+    members, moved = empty(rows.shape[0] * width, np.int32), None if weights is None else empty(rows.shape[0])
+    cdef int32_t[::1] out = members
+    cdef double[::1] out_weights = moved
+    cdef int64_t[::1] start = np.zeros(side * side + 1, np.int64)
+    with nogil:
+        for row in range(rows.shape[0]):
+            start[(rows[row, width - 1] >> shift) * side + (rows[row, width - 2] >> shift) + 1] += 1
+        for tile in range(side * side):
+            start[tile + 1] += start[tile]
+        for row in range(rows.shape[0]):
+            tile = (rows[row, width - 1] >> shift) * side + (rows[row, width - 2] >> shift)
+            at = start[tile]
+            start[tile] = at + 1
+            for place in range(width):
+                out[at * width + place] = rows[row, place]
+            if weights is not None:
+                out_weights[at] = weights[row]
+    return members, moved
+
+
+def is_ascending(const int32_t[:, ::1] rows):
+    """Whether each row comes strictly after the one before, so that none is repeated."""
+    cdef Py_ssize_t row, place
+    for row in range(1, rows.shape[0]):
+        place = 0
+        while place < rows.shape[1] - 1 and rows[row, place] == rows[row - 1, place]:
+            place += 1
+        if rows[row, place] <= rows[row - 1, place]:
+            return False
+    return True
+
+
+def upper_triangle(const int64_t[::1] starts, const int32_t[:] columns, const double[::1] values):
+    """(members, values) of a CSR matrix's upper triangle; None unless it is symmetric and its rows ascend."""
+    cdef Py_ssize_t row, at, mirror, dim = starts.shape[0] - 1, filled = 0
+    members, kept = empty(2 * values.shape[0], np.int32), empty(values.shape[0])
+    cdef int32_t[::1] out = members
+    cdef double[::1] out_values = kept
+    # Rows are met in order, so each row's lower entries are matched from left to right.
+    cdef int64_t[::1] unmatched = np.array(starts)
+    cdef int32_t column, last
+    if starts[0] != 0 or starts[dim] > min(values.shape[0], columns.shape[0]) or (np.diff(starts) < 0).any():
+        return None
+    for row in range(dim):
+        last = row - 1
+        for at in range(unmatched[row], starts[row + 1]):
+            if at + 24 < starts[dim] and row < columns[at + 24] < dim:
+                prefetch(&values[0] + unmatched[columns[at + 24]])
+                prefetch(<char *>&columns[0] + unmatched[columns[at + 24]] * columns.strides[0])
+            column = columns[at]
+            if not last < column < dim:
+                return None
+            if column > row:
+                mirror = unmatched[column]
+                if mirror >= starts[column + 1] or columns[mirror] != row or values[mirror] != values[at]:
+                    return None
+                unmatched[column] = mirror + 1
+            out[2 * filled], out[2 * filled + 1], out_values[filled] = row, column, values[at]
+            last, filled = column, filled + 1
+    return members[:2 * filled], kept[:filled]

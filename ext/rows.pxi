@@ -6,11 +6,9 @@ cdef enum:
     # Up to this order the whole series is cheaper than its window, and is done for several edges at once.
     SHORT_ORDER = 64
     BATCH = 8
-
-cdef struct Pair:
-    # Side by side, so that a member costs one cache miss, not two.
-    double x
-    double g
+    # Past this many indices the pairs leave the L2 cache, and are fetched this many rows ahead.
+    CACHED_PAIRS = 1 << 14
+    AHEAD = 24
 
 cdef struct WideJob:
     void *kernel
@@ -67,7 +65,7 @@ cdef class RowsKernel(Kernel):
             degree[member] += 1
         for at in range(dim):
             longest = max(longest, degree[at])
-        self.run = 256
+        self.run = 2048 if longest <= 2048 else 256
         hubs = np.flatnonzero(degrees > self.run)
         while 16 * len(hubs) > self.run:
             self.run *= 2
@@ -118,7 +116,7 @@ cdef class RowsKernel(Kernel):
                     double *extremes) noexcept nogil:
         cdef Py_ssize_t i, hubs = self.hubs.shape[0]
         cdef int64_t end
-        cdef Pair *pairs = <Pair *>malloc(self.dim * sizeof(Pair))
+        cdef Pair *pairs = <Pair *>malloc_for_random_access(self.dim * sizeof(Pair))
         cdef double *aside = <double *>calloc(2 * hubs + self.order, sizeof(double))
         cdef Status status = NO_MEMORY
         if pairs != NULL and aside != NULL:
@@ -141,47 +139,25 @@ cdef class RowsKernel(Kernel):
         return status
 
     cdef void scatter(self, Pair *pairs, int64_t start, int64_t stop, double *before) noexcept nogil:
-        cdef int place, order = self.order
+        cdef int order = self.order
         cdef const int32_t *own = self.rows.members + start * order
         cdef const double *weights = self.weights
-        cdef double weight, a, b, c
-        cdef int64_t row
-        if self.symmetric and order == 3:
-            for row in range(start, stop):
-                weight = 1 if weights == NULL else weights[row]
-                a, b, c = pairs[own[0]].x, pairs[own[1]].x, weight * pairs[own[2]].x
-                pairs[own[0]].g += b * c
-                pairs[own[1]].g += a * c
-                pairs[own[2]].g += a * b * weight
-                own += 3
-        elif self.symmetric and order == 2:
-            for row in range(start, stop):
-                weight = 1 if weights == NULL else weights[row]
-                pairs[own[0]].g += weight * pairs[own[1]].x
-                pairs[own[1]].g += weight * pairs[own[0]].x
-                own += 2
-        elif self.symmetric:
-            for row in range(start, stop):
-                a = 1 if weights == NULL else weights[row]
-                for place in range(order):
-                    before[place] = a
-                    a *= pairs[own[place]].x
-                b = 1
-                for place in range(order - 1, -1, -1):
-                    pairs[own[place]].g += before[place] * b
-                    b *= pairs[own[place]].x
-                own += order
+        if weights != NULL:
+            weights += start
+        cdef Py_ssize_t ahead = AHEAD * order if self.dim > CACHED_PAIRS and stop + AHEAD <= self.size else 0
+        # Constant arguments give each usual case a loop of its own.
+        if order == 2 and self.symmetric:
+            scatter_pairs(pairs, own, weights, stop - start, True)
         elif order == 2:
-            for row in range(start, stop):
-                pairs[own[0]].g += (1 if weights == NULL else weights[row]) * pairs[own[1]].x
-                own += 2
+            scatter_pairs(pairs, own, weights, stop - start, False)
+        elif not self.symmetric:
+            scatter_to_heads(pairs, own, weights, stop - start, order)
+        elif order > 3:
+            scatter_to_all(pairs, own, weights, stop - start, order, ahead, before)
+        elif weights == NULL:
+            scatter_triples(pairs, own, NULL, stop - start, ahead)
         else:
-            for row in range(start, stop):
-                a = 1 if weights == NULL else weights[row]
-                for place in range(1, order):
-                    a *= pairs[own[place]].x
-                pairs[own[0]].g += a
-                own += order
+            scatter_triples(pairs, own, weights, stop - start, ahead)
 
     cdef Status add_threaded(self, const double *x, int64_t start, int64_t stop, double *out,
                              double *extremes, int threads) noexcept nogil:
@@ -205,7 +181,7 @@ cdef class RowsKernel(Kernel):
         cdef int part, parts = parts_for(job.stop - job.start, self.grain, threads)
         cdef Py_ssize_t i
         cdef WideSum *other
-        job.sums = <WideSum *>malloc(parts * self.dim * sizeof(WideSum))
+        job.sums = <WideSum *>malloc_for_random_access(parts * self.dim * sizeof(WideSum))
         if job.sums == NULL:
             return NO_MEMORY
         cdef Status status = run_parts(wide_part, job, parts)

@@ -1,6 +1,9 @@
 """The spectral radius and Perron vector of a nonnegative tensor or hypergraph, with bounds that prove it."""
 
-from . import gallery, methods, reference
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from . import methods
 from ._centrality import h_eigenvector_centrality
 from ._embedding import get_include
 from ._errors import ConvergenceError, InvalidInputError
@@ -37,3 +40,13 @@ __all__ = [
     "write",
     "write_packed",
 ]
+
+if _TYPE_CHECKING:
+    from . import gallery, reference
+else:
+
+    def __getattr__(name: str) -> object:
+        """These modules load on first use, which keeps the import short."""
+        if name in ("gallery", "reference", "distributed"):
+            return _import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -60,8 +60,11 @@ def _xgi(graph: Any) -> tuple[Any, Any, Any] | None:
         return None
     if hasattr(graph.edges, "dimembers"):
         raise InvalidInputError(f"the XGI hypergraph {DIRECTED}")
-    edges = graph.edges
-    return edges.members(), [edges[edge].get("weight", 1) for edge in edges], list(graph.nodes)
+    # XGI's views copy each edge, which takes longer than the whole solve: read its tables where they are.
+    members = getattr(graph, "_edge", None) or graph.edges.members(dtype=dict)
+    attributes = getattr(graph, "_edge_attr", None) or {edge: graph.edges[edge] for edge in members}
+    weighted = any("weight" in own for own in attributes.values())
+    return members, [attributes[edge].get("weight", 1) for edge in members] if weighted else None, list(graph.nodes)
 
 
 def _hypernetx(graph: Any) -> tuple[Any, Any, Any]:

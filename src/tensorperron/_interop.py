@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Floats, real_array
+from ._checks import Floats, order_and_dim, real_array
 from ._errors import InvalidInputError
 from ._foreign import is_hypergraph, package_of, sparse_entries
 from ._hypergraph import Hypergraph
@@ -17,7 +17,7 @@ from .tensors.base import Tensor
 from .tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
 from .tensors.dense import DenseTensor
 from .tensors.operator import TensorOperator
-from .tensors.sparse import SparseTensor
+from .tensors.sparse import SparseTensor, symmetric_half
 
 # A Kruskal tensor with more entries than this is contracted through its factors.
 _MOST_EXPANDED = 1 << 24
@@ -46,6 +46,10 @@ def _from_package(A: Any, package: str) -> Tensor:
     if package == "dask":
         return _from_dask(A)
     require_cubical(shape := tuple(map(int, A.shape)))
+    if package == "scipy" and A.format in ("csr", "csc") and A.dtype == np.float64 and A.indices.dtype == np.int32:
+        order_and_dim(2, shape[0])
+        if half := symmetric_half(A.indptr, A.indices, np.ascontiguousarray(A.data)):
+            return half
     if entries := sparse_entries(A):
         return SparseTensor(*entries, shape[0])
     if type(A).__name__ == "ktensor":

@@ -13,12 +13,14 @@ from .structure import (
     sort_rows,
     strong_components,
 )
+from .structure import is_ascending, tile_rows, upper_triangle
 from .update import advance, extremes, measure, normalise
 
 __all__ = [
     "DenseKernel", "Elimination", "Kernel", "Mixer", "MultiIndices", "PackedKernel", "RowsKernel", "advance",
     "close_gaps", "extremes", "fold_multiplicities", "instruction_set", "join_rows", "measure", "merge_rows",
-    "normalise", "propagate", "restrict_rows", "sort_rows", "strong_components",
+    "normalise", "propagate", "restrict_rows", "sort_rows", "strong_components", "is_ascending",
+    "tile_rows", "upper_triangle",
 ]  # fmt: skip
 
 

@@ -76,3 +76,24 @@ def propagate(rows: Array, needs: Array, row_needs: int) -> Array:
         heads = rows[fired[rows[:, 1:]].sum(axis=1) >= row_needs, 0]
         waves.append(np.flatnonzero((np.bincount(heads, minlength=len(needs)) >= needs) & ~fired))
     return np.concatenate(waves)
+
+
+def tile_rows(rows: Array, weights: Array | None, dim: int) -> tuple[Array, Array | None]:
+    tiles = rows[:, -2:] >> max(12, dim.bit_length() - 7)
+    order = np.lexsort(tiles.T)
+    return rows[order].ravel(), None if weights is None else weights[order]
+
+
+def is_ascending(rows: Array) -> bool:
+    return all(a < b for a, b in itertools.pairwise(rows.tolist()))
+
+
+def upper_triangle(starts: Array, columns: Array, values: Array) -> tuple[Array, Array] | None:
+    pairs = np.column_stack([np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts)), columns])
+    mirror = np.lexsort(pairs.T)
+    if not (
+        is_ascending(pairs) and np.array_equal(pairs[mirror, ::-1], pairs) and np.array_equal(values[mirror], values)
+    ):
+        return None
+    upper = pairs[:, 0] <= pairs[:, 1]
+    return pairs[upper].ravel(), values[upper]

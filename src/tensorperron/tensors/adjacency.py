@@ -34,8 +34,10 @@ class Adjacency(Rows):
 
     @staticmethod
     def of_edges(edges: RowList, weights: Floats | None, labels: Labels) -> Adjacency:
-        if edges.offsets is None or is_mapped(edges.members):
+        if is_mapped(edges.members):
             return Adjacency(edges, weights, labels, 2)
+        if edges.offsets is None:
+            return Adjacency(*edges.tiled(weights, len(labels)), labels)
         # A short edge costs a series, so repeats are merged; and edges of one size are done together.
         weights = kernels.merge_rows(*edges, weights)
         if kernels.extremes(weights)[1] == math.inf:

@@ -65,6 +65,13 @@ class RowList(NamedTuple):
         at = np.repeat(self.starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
         return RowList.of_sizes(self.members[at], sizes, width)
 
+    def tiled(self, weights: Any, dim: int) -> tuple[RowList, Any]:
+        """Rows of one size with their weights, in an order that is kind to the cache where that pays."""
+        if dim < 1 << 15 or self.length < max(1 << 17, 2 * dim):
+            return self, weights
+        members, weights = kernels.tile_rows(self.table, weights, dim)
+        return self._replace(members=members), weights
+
     def by_size(self) -> Iterator[tuple[Ints, Ints]]:
         """For each size, the numbers of its rows and their members as a matrix."""
         sizes, starts = self.sizes, self.starts

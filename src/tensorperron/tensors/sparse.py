@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,13 @@ import numpy as np
 from .._checks import Floats, Ints, entry_range, name_entry, order_and_dim, real_array
 from .._errors import InvalidInputError
 from .._kernels import kernels
-from .base import log_or_floor
+from .base import Tensor, log_or_floor
+from .cubical import is_mapped
 from .packed import expand_rows, symmetric_weights
 from .rows import RowList, Rows
+
+# A matrix with this many entries is tested for symmetry before a solve.
+_WORTH_HALVING = 1 << 14
 
 
 class SparseTensor(Rows):
@@ -82,7 +87,43 @@ class SparseTensor(Rows):
 
     @cached_property
     def _log_largest(self) -> float:
-        return log_or_floor(min(kernels.extremes(kernels.merge_rows(*self._rows, self._values))[1], 1e308))
+        totals = self._values if self._is_ascending else kernels.merge_rows(*self._rows, self._values)
+        return log_or_floor(min(kernels.extremes(totals)[1], 1e308))
+
+    @property
+    def _is_ascending(self) -> bool:
+        return kernels.is_ascending(self._rows.table)
+
+    def _for_one_solve(self) -> Tensor:
+        if (
+            self.order == 2
+            and not self.symmetric
+            and _WORTH_HALVING <= len(self._values)
+            and not is_mapped(self._values)
+        ):
+            heads, columns = self._rows.table.T
+            if self._is_ascending:
+                starts = np.concatenate([[0], np.cumsum(np.bincount(heads, minlength=self.dim))])
+                return symmetric_half(starts, columns, self._values) or self
+        return super()._for_one_solve()
+
+
+def symmetric_half(starts: Ints, columns: Ints, values: Floats) -> SparseTensor | None:
+    """A CSR matrix in symmetric storage, if it is positive and exactly symmetric, and its rows ascend.
+
+    That halves the work of a step, and makes the block structure and the lower bound cheap.
+    """
+    if not (upper := kernels.upper_triangle(starts.astype(np.int64), columns, values)):
+        return None
+    rows, values = RowList(upper[0], None, 2), upper[1]
+    smallest, largest = kernels.extremes(values)
+    if smallest <= 0 or largest == math.inf:
+        return None
+    rows, values = rows.tiled(values, len(starts) - 1)
+    tensor = SparseTensor.__new__(SparseTensor)
+    tensor._hold(rows, values, symmetric_weights(rows.table, values), len(starts) - 1)
+    tensor._log_largest = math.log(largest)
+    return tensor
 
 
 def merged_entries(rows: RowList, values: Floats) -> tuple[Ints, Floats]:
