@@ -245,5 +245,5 @@ cdef int c_solve_callback(c.tp_contraction function, void *context, int order, i
 
 
 cdef c.tp_api c_api = c.tp_api(c.TP_API_VERSION, c_dense, c_packed, c_sparse, c_hypergraph, c_release,
-                                   c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback)
+                               c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback)
 _C_API = PyCapsule_New(&c_api, "tensorperron._core._C_API", NULL)

@@ -177,9 +177,9 @@ cdef class PackedKernel(Kernel):
     cdef inline void hand_out(self, Sweep *state, Row *row, const int32_t *index, int outer) noexcept nogil:
         """Give each outer index its share of a swept row."""
         cdef double *lanes = row.dot
-        cdef double after = ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])) + ((lanes[4] + lanes[5]) + (lanes[6] + lanes[7]))
+        cdef double after = (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]) + row.rest
         cdef int place
-        after += row.rest
+        after += (lanes[4] + lanes[5]) + (lanes[6] + lanes[7])
         state.partial[0] = row.coefficient
         for place in range(1, outer):
             state.partial[place] = state.partial[place - 1] * state.x[index[place - 1]]

@@ -20,7 +20,8 @@ cdef inline void scatter_pairs(Pair *pairs, const int32_t *own, const double *we
     # Neighbouring rows of a matrix add into one number, so two distant rows take turns.
     for row in range(half):
         other = row + half
-        members[:] = [pairs + own[2 * row], pairs + own[2 * row + 1], pairs + own[2 * other], pairs + own[2 * other + 1]]
+        members[:] = [pairs + own[2 * row], pairs + own[2 * row + 1],
+                      pairs + own[2 * other], pairs + own[2 * other + 1]]
         scatter_pair(members[0], members[1], 1 if weights == NULL else weights[row], symmetric)
         scatter_pair(members[2], members[3], 1 if weights == NULL else weights[other], symmetric)
     if count & 1:

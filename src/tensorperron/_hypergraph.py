@@ -41,6 +41,7 @@ class Hypergraph:
     """
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
+        labels: Labels
         parts = (edges.edges, edges._weights, edges.nodes) if isinstance(edges, Hypergraph) else hypergraph_parts(edges)
         if parts:
             edges, weights = parts[0], parts[1] if weights is None else weights
@@ -170,12 +171,10 @@ class Hypergraph:
                 f"{MAX_SUBSETS:,}; the largest edge has {self.order:,} nodes: leave such edges out with restrict"
             )
         require_memory(total * (12 * k + 32), f"a list of {total:,} subsets of size {k}")
-        members = [np.empty(0, np.int32)]
+        members: list[Ints] = [np.empty(0, np.int32)]
         for _, table in edges.by_size():
-            if (spare := table.shape[1] - k) >= 0:
-                # Adding 0, 1, 2, ... to the sorted tuples with repeats gives those without.
-                choices = kernels.MultiIndices(k, spare + 1)
-                members.append(table[:, choices.between(0, choices.size) + np.arange(k, dtype=np.int32)].ravel())
+            if table.shape[1] >= k:
+                members.append(table[:, subsets_of(table.shape[1], k)].ravel())
         subsets = RowList.of_sizes(np.concatenate(members), np.broadcast_to(k, total))
         return self._of(subsets, None, self._labels).distinct()._without_isolated_nodes()
 
@@ -206,13 +205,19 @@ class Hypergraph:
         return self._of(RowList.of_sizes(members, self._edges.sizes[kept]), weights, labels)
 
 
+def subsets_of(count: int, k: int) -> Ints:
+    """The k-subsets of range(count): adding 0, 1, 2, ... to the sorted tuples with repeats gives those without."""
+    choices = kernels.MultiIndices(k, count - k + 1)
+    return np.add(choices.between(0, choices.size), np.arange(k, dtype=np.int32))
+
+
 def number_integers(values: Ints) -> tuple[Ints, Ints]:
     """(each value's position among the distinct values, flat; those values in ascending order)."""
     if not values.size:
         return np.empty(0, np.int32), np.empty(0, np.int64)
     if values.min() < 0 or (top := int(values.max())) > min(4 * values.size + 1024, MAX_DIM - 1):
-        labels, members = np.unique(values.ravel(), return_inverse=True)
-        return members.astype(np.int32), labels
+        labels, positions = np.unique(values.ravel(), return_inverse=True)
+        return positions.astype(np.int32), labels
     members = values.astype(np.int32, order="C").ravel()
     return members, kernels.close_gaps(members, top + 1)
 

@@ -77,7 +77,7 @@ def from_factors(weights: Any, factors: Any) -> Tensor:
     if any(factor.ndim != 2 or factor.shape[1] != len(weights) for factor in factors):
         raise InvalidInputError(f"each factor must be a matrix with {len(weights)} columns, one for each weight")
     require_cubical(shape := tuple(len(factor) for factor in factors))
-    if math.prod(shape) > _MOST_EXPANDED and all(((0 <= a) & (a < np.inf)).all() for a in (weights, *factors)):
+    if math.prod(shape) > _MOST_EXPANDED and all(((a >= 0) & (a < np.inf)).all() for a in (weights, *factors)):
 
         def contract(x: Floats) -> Floats:
             return factors[0] @ (weights * np.prod([x @ factor for factor in factors[1:]], axis=0))

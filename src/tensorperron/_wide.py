@@ -23,7 +23,8 @@ class Wide(NamedTuple):
     @staticmethod
     def of(values: Any, exponent: Any = 0) -> Wide:
         fraction, shift = np.frexp(values)
-        return Wide(fraction, np.where(fraction == 0, _ZERO, shift.astype(np.int64) + exponent))
+        exponent = np.add(shift, exponent, dtype=np.int64)
+        return Wide(fraction, exponent if fraction.all() else np.where(fraction == 0, _ZERO, exponent))
 
     def narrow(self, shift: Any = 0) -> Floats:
         """As doubles, over 2^shift."""
@@ -51,7 +52,8 @@ class Wide(NamedTuple):
         if count == 1:
             return self
         half = self.power(count // 2)
-        return half.times(half).times(self) if count & 1 else half.times(half)
+        square = half.times(half)
+        return square.times(self) if count & 1 else square
 
     def log(self) -> Floats:
         with np.errstate(divide="ignore"):

@@ -9,8 +9,7 @@ import numpy as np
 
 from ._checks import Ints, number_between, order_and_dim, require_memory, whole_number
 from ._errors import InvalidInputError
-from ._hypergraph import Hypergraph
-from ._kernels import kernels
+from ._hypergraph import Hypergraph, subsets_of
 from .tensors.cubical import new_dense
 from .tensors.dense import DenseTensor
 from .tensors.packed import SymmetricTensor
@@ -103,8 +102,7 @@ def complete(n: int, k: int) -> Known:
     """Every k-subset of n nodes."""
     n = whole_number(n, "n", whole_number(k, "k", 2))
     _edge_size(k, math.comb(n, k))
-    choices = kernels.MultiIndices(k, n - k + 1)
-    return Known(Hypergraph(choices.between(0, choices.size) + np.arange(k)), float(math.comb(n - 1, k - 1)))
+    return Known(Hypergraph(subsets_of(n, k)), float(math.comb(n - 1, k - 1)))
 
 
 def regular(n: int, k: int) -> Known:

@@ -132,7 +132,7 @@ def join_hypergraphs(shards: Shards, nodes: Iterable[Hashable] | None = None) ->
 
 def _union(lists: list[Labels]) -> Labels:
     if all(isinstance(labels, np.ndarray) for labels in lists):
-        return np.unique(np.concatenate(lists))
+        return np.unique(np.concatenate(list(map(np.asarray, lists))))
     return Hypergraph(map(label_list, lists))._labels
 
 

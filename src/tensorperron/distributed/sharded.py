@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Hashable
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -63,7 +64,7 @@ class ShardedTensor(Tensor):
         return pairwise(partial, add)
 
     def _contract(self, x: Floats, threads: int) -> Floats:
-        return np.array(self._add_up(lambda part, own_threads: part._contract(x, own_threads), np.add))
+        return np.array(self._add_up(lambda part, own_threads: part._contract(x, own_threads), operator.add))
 
     def _contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         return self._add_up(lambda part, own_threads: part._contract_wide(x, within, own_threads), Wide.plus)
@@ -102,7 +103,7 @@ class ShardedHypergraph(ShardedTensor):
         return ShardedHypergraph(self._shards.rebuild(_signless), self._labels)
 
     def _node_orders(self) -> Ints | None:
-        return self._sum(lambda part: part._node_orders(), np.maximum)  # type: ignore[arg-type]
+        return self._sum(operator.methodcaller("_node_orders"), np.maximum)
 
     def _with_order(self, nodes: Mask, order: int) -> Tensor:
         return ShardedTensor(self._shards.rebuild(lambda parts: parts[0]._with_order(nodes, order)))

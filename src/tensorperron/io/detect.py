@@ -10,7 +10,7 @@ from .json_text import read_json
 from .matrix_market import BANNER
 from .numbers import is_number
 from .source import Source, option
-from .table import Table, is_integer, read_table
+from .table import VALUE, Table, is_integer, read_table
 from .tns import KEYWORDS
 
 _MARKS = {native.MAGIC: "native", npy.MAGIC: "npy", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\x89HDF": "mat"}
@@ -72,22 +72,26 @@ def _table_format(source: Source, table: Table) -> str:
                 f"the first line was taken as an edge, but may be an hMETIS header: settle it with "
                 f"{option('format', 'hgr')} or {option('format', 'edges')}"
             )
-        elif len({len(row) for row in rows}) == 1 and 2 * sum(len(set(row[:-1])) < len(row) - 1 for row in rows) >= len(
-            rows
-        ):
+        elif _repeat_their_indices(rows):
             source.warn(
-                f"the lines were taken as edges, but repeat their indices as a tensor's entries do: settle it with "
-                f"{option('format', 'tns')} or {option('format', 'edges')}"
+                "the lines were taken as a tensor's entries, since they repeat their indices as edges do not: "
+                f"settle it with {option('format', 'tns')} or {option('format', 'edges')}"
             )
+            return "tns"
     return "edges"
+
+
+def _repeat_their_indices(rows: list[list[str]]) -> bool:
+    repeating = sum(len(set(row[:-1])) < len(row) - 1 for row in rows)
+    return len(set(map(len, rows))) == 1 and len(rows) > 1 and 2 * repeating > len(rows)
 
 
 def _is_tensor(table: Table) -> bool:
     """Lines of integers and a real number are entries if a header says so or an index repeats in a line."""
-    rows, names = table.rows[:1000], [name.lower() for name in table.header or []]
+    rows, names = table.rows[:1000], table.header
     if not all(row and all(map(is_integer, row[:-1])) and is_number(row[-1].replace(",", ".")) for row in rows):
         return False
-    if names[-1:] in (["value"], ["val"], ["values"]):
+    if names and VALUE.fullmatch(names[-1]):
         return True
     if (
         len(rows) > 2

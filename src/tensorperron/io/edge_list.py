@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from .._errors import InvalidInputError
+from .._foreign import DIRECTED
 from .._hypergraph import Hypergraph
 from . import npy
 from .numbers import is_number, to_floats
 from .source import Source, option
-from .table import EDGE, WEIGHT, Table, is_integer, read_table, tidy_integers
+from .table import EDGE, NODE, WEIGHT, Table, is_integer, names_a_node, read_table, tidy_labels
 
 
 def read(source: Source) -> Hypergraph:
@@ -16,21 +17,38 @@ def read(source: Source) -> Hypergraph:
     table = read_table(source)
     if not table.rows:
         raise source.error("the file is empty: it holds no edges")
-    rows, weights, names = [row.copy() for row in table.rows], None, table.header or []
-    if (column := weight_column(source, table)) is not None:
+    names, weights, column = table.header or [], None, weight_column(source, table)
+    rows = [row.copy() for row in table.rows]
+    if column is not None:
         for row, line in zip(rows, table.lines, strict=True):
             if len(row) <= max(column, 1):
                 raise source.error("the line has no weight, or no nodes beside it", line)
-        words = [row.pop(column) for row in rows]
         if source.options.weights != "ignore":
+            words = [row[column] for row in rows]
             weights = to_floats(source, words, table.lines, "the weight", table.delimiter == ";")
-    if len(names) > 1 and EDGE.fullmatch(names[0]):  # the edges' own names
-        rows = [row[1:] for row in rows]
-        if len(rows[0]) == 1:  # and one field that lists the members
-            rows = [" ".join(row).replace(",", " ").replace(";", " ").split() for row in rows]
-    hypergraph = Hypergraph(tidy_integers([list(filter(None, row)) for row in rows]), weights)
+        for row in rows:
+            row[column] = ""
+    for unused in _other_columns(source, names):
+        for row in rows:
+            row[unused : unused + 1] = [""]
+    rows = [list(filter(None, row)) for row in rows]
+    if any(NODE.fullmatch(name) and name.lower().endswith("s") for name in names) and len(rows[0]) == 1:
+        rows = [" ".join(row).replace(",", " ").replace(";", " ").split() for row in rows]  # one field lists them
+    hypergraph = Hypergraph(tidy_labels(rows), weights)
     source.check_labels(hypergraph._labels)
     return hypergraph
+
+
+def _other_columns(source: Source, names: list[str]) -> list[int]:
+    """The columns that the header shows to hold neither nodes nor weights."""
+    if "direction" in map(str.lower, names):
+        raise source.error(f"the hypergraph {DIRECTED}")
+    if not any(map(names_a_node, names)):
+        return [0] if len(names) > 1 and EDGE.fullmatch(names[0]) else []
+    others = [at for at, name in enumerate(names) if not (names_a_node(name) or WEIGHT.fullmatch(name))]
+    if ignored := [names[at] for at in others if names[at] and not EDGE.fullmatch(names[at])]:
+        source.warn(f"the column {ignored[0]!r} is ignored, since the header does not call it a node or a weight")
+    return others
 
 
 def weight_column(source: Source, table: Table) -> int | None:

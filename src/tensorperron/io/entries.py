@@ -48,7 +48,7 @@ def sparse_tensor(
     if low < 0 or high - base >= dim:
         row = int(np.argmax(((indices < 0) | (indices - base >= dim)).any(axis=1)))
         raise source.error(
-            f"the indices {tuple(indices[row].tolist())} are out of range: they must run from {base} to {dim - 1 + base}"
+            f"the indices {tuple(indices[row].tolist())} are out of range: they run from {base} to {dim - 1 + base}"
             + ", since the file has an index 0" * (base == 0),
             line_of(row),
         )

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import re
+
 from .._foreign import DIRECTED, INCIDENCE_WEIGHTS
 from .._hypergraph import Hypergraph
 from .numbers import to_floats
 from .source import Source, option
-from .table import EDGE, NODE, WEIGHT, Table, read_table, tidy_integers
+from .table import EDGE, NODE, WEIGHT, Table, read_table, tidy_labels
 
-_MARKS = {
-    "": False,
-    "0": False,
-    "0.0": False,
-    "false": False,
-    "1": True,
-    "1.0": True,
-    "true": True,
-    "x": True,
-}
+_PLAIN_NUMBER = r"(?a)\d+\.?\d*(?:[eE][+-]?\d+)?"
+_WORDS = {"": False, "false": False, "true": True, "x": True}
+
+
+def _mark(cell: str) -> bool | None:
+    """Whether a cell of a matrix says yes or no, if it says either."""
+    number = cell.replace(",", ".")
+    return (
+        {0.0: False, 1.0: True}.get(float(number)) if re.fullmatch(_PLAIN_NUMBER, number) else _WORDS.get(cell.lower())
+    )
 
 
 def named_columns(table: Table) -> tuple[int, int] | None:
@@ -30,14 +32,13 @@ def named_columns(table: Table) -> tuple[int, int] | None:
 
 
 def is_matrix(table: Table) -> bool:
-    """Whether all but the first row and column are marks, as no list of edges would be."""
-    cells = [[cell.lower() for cell in row[1:]] for row in table.rows[0 if table.header else 1 :]]
-    return (
-        len(cells) > 1
-        and max(map(len, cells)) > 1
-        and all(cell in _MARKS for row in cells for cell in row)
-        and any(not _MARKS[cell] or row.count(cell) > 1 for row in cells for cell in row)
-    )
+    """Whether the rows are mostly marks, which recur within a row as no edge's nodes would."""
+    rows = [list(map(_mark, row)) for row in table.rows[:200]]
+    marked = [row for row in rows if 2 * row.count(None) <= len(row) and len(row) > 1]
+    repeats = sum(max(row.count(True), row.count(False)) > 1 for row in marked)
+    # Names down the side and along the top leave no doubt, however few the columns.
+    framed = len(rows[0]) > 2 and set(rows[0][1:]) == {None} and not any(None in row[1:] for row in rows[1:])
+    return len(marked) > 1 and 2 * len(marked) > len(rows) and (2 * repeats >= len(marked) or framed)
 
 
 def read(source: Source) -> Hypergraph:
@@ -46,30 +47,28 @@ def read(source: Source) -> Hypergraph:
         raise source.error("the file is empty: it holds no incidences")
     columns = named_columns(table)
     if columns is None and source.options.weights is None and is_matrix(table):
-        hypergraph = _from_matrix(table)
+        hypergraph = _from_matrix(source, table)
     else:
         hypergraph = _from_pairs(source, table, *(columns or (0, 1)))
     source.check_labels(hypergraph._labels)
     return hypergraph
 
 
-def _from_matrix(table: Table) -> Hypergraph:
+def _from_matrix(source: Source, table: Table) -> Hypergraph:
     """A row for each node, unless the corner calls the rows edges."""
-    header, rows = table.header, table.rows
-    if (
-        header is None
-        and not all(cell in _MARKS for cell in rows[0])
-        and not all(cell in _MARKS for cell in rows[0][1:])
-    ):
-        header, rows = rows[0], rows[1:]
-    named = not all(row[0] in _MARKS for row in rows) or bool(header and not header[0])
+    first = next(at for at, row in enumerate(table.rows) if any(cell and _mark(cell) is not None for cell in row[1:]))
+    header, rows = table.rows[first - 1] if first else table.header, table.rows[first:]
+    named = any(_mark(row[0]) is None for row in rows) or bool(header and not header[0])
     names = [row[0] for row in rows] if named else list(range(1, len(rows) + 1))
-    marked = [[at for at, cell in enumerate(row[named:]) if _MARKS[cell.lower()]] for row in rows]
+    for row, line in zip(rows, table.lines[first:], strict=True):
+        if odd := [cell for cell in row[named:] if _mark(cell) is None]:
+            raise source.error(f"the cell {odd[0]!r} of the incidence matrix is neither 0 nor 1", line)
+    marked = [[at for at, cell in enumerate(row[named:]) if _mark(cell)] for row in rows]
     if header and named and EDGE.fullmatch(header[0]) and len(header) >= max(map(len, rows)):
         return Hypergraph([[header[at + 1] for at in row] for row in marked], nodes=header[1:])
     edges: list[list[object]] = [[] for _ in range(max(map(len, rows)))]
-    for name, row in zip(names, marked, strict=True):
-        for at in row:
+    for name, columns in zip(names, marked, strict=True):
+        for at in columns:
             edges[at].append(name)
     return Hypergraph(edges, nodes=names)
 
@@ -107,4 +106,4 @@ def _from_pairs(source: Source, table: Table, node: int, edge: int) -> Hypergrap
                 )
         else:
             source.warn(f"the table {INCIDENCE_WEIGHTS}")
-    return Hypergraph(tidy_integers(list(members.values())), weights)
+    return Hypergraph(tidy_labels(list(members.values())), weights)

@@ -141,7 +141,7 @@ class _Hdf5:
         if kind == "sparse":
             from scipy.sparse import csc_matrix
 
-            data, rows, starts = (item[part][()] if part in item else [] for part in ("data", "ir", "jc"))
+            data, rows, starts = (item[part][()] if part in item else np.empty(0) for part in ("data", "ir", "jc"))
             matrix = csc_matrix((data, np.asarray(rows, np.int64), starts.astype(np.int64)), shape)
             matrix.check_format()
             return matrix

@@ -6,6 +6,7 @@ import codecs
 import gzip
 import io
 import os
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -152,10 +153,13 @@ class Source:
         return text.replace("\ufeff", "").rstrip("\x1a")
 
     def check_labels(self, labels: Any) -> None:
-        """Say so if the spelling of these labels rests on a guess."""
-        if self._guessed_encoding and (example := next((s for s in map(str, labels) if not s.isascii()), None)):
+        """Say so if the spelling of these labels rests on a guess, or hides a difference."""
+        accented = [label for label in map(str, labels) if not label.isascii()]
+        if len({unicodedata.normalize("NFC", label) for label in accented}) < len(accented):
+            self.warn("some labels differ only in how their accents are encoded, and are taken as different nodes")
+        if self._guessed_encoding and accented:
             self.warn(
-                f"the text is not UTF-8, and was read as Windows-1252; if the label {example!r} looks wrong, "
+                f"the text is not UTF-8, and was read as Windows-1252; if the label {accented[0]!r} looks wrong, "
                 f"give {option('encoding', 'NAME')}"
             )
 

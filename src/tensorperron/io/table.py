@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import re
 from typing import NamedTuple
 
@@ -15,10 +16,12 @@ _PLAIN_COMMENT = re.compile(r"\s*(?:[#%]+|//)(?:\s|$|[-=*#%!])")
 _TRAILING_COMMENT = re.compile(r'\s+#\s[^"]*$')
 _QUOTED = re.compile(r'"[^"]*"')
 _INTEGER = re.compile(r"[+-]?\d+(?:\.0*)?")
+_WHOLE = re.compile(r"(?:0|[1-9]\d*)(?:[.,]0+)?|\d\.\d+e\+\d\d")
 
 NODE = re.compile(r"(?i)(?:node|vertex|vertice|member|item)s?[ _-]?(?:id|label|name)?s?")
 EDGE = re.compile(r"(?i)(?:(?:hyper)?edge|simplex|group|net)s?[ _-]?(?:id|label|name)?s?")
 WEIGHT = re.compile(r"(?i)(?:edge[ _-]?)?(?:weights?|count|multiplicity)")
+VALUE = re.compile(r"(?i)val|values?")
 _NUMBERED = re.compile(r"(?i)(?:node|vertex|member|item|tag|column|col|field)[ _.-]?(?:\d+|[a-z])")
 _ROLES = re.compile(r"(?i)source|target|from|to|src|dst|direction")
 
@@ -60,7 +63,9 @@ def _read_table(source: Source) -> Table:
 
 def _data_lines(source: Source) -> tuple[list[int], list[str], int | None]:
     """The lines that hold data, with their numbers; and the first comment that may not be one."""
-    lines, texts, doubtful, pending = [], [], None, False
+    lines: list[int] = []
+    texts: list[str] = []
+    doubtful, pending = None, False
     commented = any(mark in source.text for mark in "#%/")
     for line, text in enumerate(source.text.replace("\xa0", " ").replace("\u200b", "").split("\n"), 1):
         if pending:  # inside a quoted label that spans lines
@@ -96,7 +101,7 @@ def _delimiter(source: Source, lines: list[int], texts: list[str]) -> str | None
             None,
         )
     # As in "179,2310 1": members, then white space and a number.
-    tails = [re.fullmatch(r"(\S+?|.*,.*?)(?<![,;\s])\s+([-+.\deE]+)", text) for text in body]
+    tails = [re.fullmatch(r"((?:[^\s,;]*[,;] ?)*[^\s,;]+)\s+([-+.\deE]+)", text) for text in body]
     if all(tail and is_number(tail[2]) for tail in tails) and (
         inner := next((mark for mark in ",;" if any(tail and mark in tail[1] for tail in tails)), None)
     ):
@@ -138,14 +143,20 @@ def _is_numeric(field: str) -> bool:
     return not field or field.isdecimal() or is_number(field.replace(",", "."))
 
 
-def _names_columns(row: list[str]) -> bool:
-    names = [field for field in row if field]
-    known = [any(kind.fullmatch(name) for kind in (NODE, EDGE, WEIGHT, _NUMBERED, _ROLES)) for name in names]
-    return (
-        all(known)
-        or (len(names) > 1 and bool(WEIGHT.fullmatch(names[-1])))
-        or (any(map(NODE.fullmatch, names)) and any(map(EDGE.fullmatch, names)))
+def names_a_node(name: str) -> bool:
+    return any(kind.fullmatch(name) for kind in (NODE, _NUMBERED, _ROLES))
+
+
+def _names_columns(row: list[str], earlier: list[list[str]], following: list[str]) -> bool:
+    names = list(filter(None, row))
+    if VALUE.fullmatch(names[-1]) and following and all(map(_is_numeric, following)):
+        return True
+    if all(map(_NUMBERED.fullmatch, names)):  # unless the labels are of that kind too
+        return bool(following) and not any(map(_NUMBERED.fullmatch, itertools.chain(following, *earlier)))
+    nodes, edges, weights = (
+        sum(1 for name in names if test(name)) for test in (names_a_node, EDGE.fullmatch, WEIGHT.fullmatch)
     )
+    return nodes + edges + weights >= min(len(names), 2) or (weights > 0 and any(map(_is_numeric, following)))
 
 
 def _leading_rows(source: Source, rows: list[list[str]], lines: list[int], delimiter: str | None) -> int:
@@ -153,36 +164,22 @@ def _leading_rows(source: Source, rows: list[list[str]], lines: list[int], delim
     if source.options.header is False or not rows:
         return 0
 
-    def is_titled(count: int) -> bool:
-        """A label of these rows would be expected to recur, if they were edges."""
-        labels = {field for row in rows[:count] for field in row if not _is_numeric(field)}
-        return bool(labels) and all(labels.isdisjoint(row) for row in rows[count:])
+    def never_recur(count: int) -> bool:
+        """Whether the words of the first rows are absent from the rest, as labels seldom would be."""
+        words = {field for row in rows[:count] for field in row if not _is_numeric(field)}
+        return bool(words) and all(words.isdisjoint(row) for row in rows[count:])
 
-    for at, row in enumerate(rows[:5]):
-        looks_like_data = all(map(_NUMBERED.fullmatch, row)) and all(
-            all(map(_NUMBERED.fullmatch, filter(None, other))) for other in rows[at + 1 : at + 2]
-        )
-        if (
-            _names_columns(row)
-            and not looks_like_data
-            and is_titled(at + 1)
-            and (delimiter or at == 0 or len(rows[at - 1]) != len(row))
-        ):
-            if at == 0 or all(len(title) == 1 or delimiter is None for title in rows[:at]):
-                return at + 1
+    for at, (row, following) in enumerate(itertools.pairwise([*rows[:6], []][:6])):
+        if _names_columns(row, rows[:at], following) and never_recur(at + 1):
+            return at + 1
     if source.options.header:
         return 1
     count = next((at for at, row in enumerate(rows[:6]) if all(map(_is_numeric, row))), 0)
-    if not (count and len(rows) > count + 1 and all(all(map(_is_numeric, row)) for row in rows[count:])):
-        # Among labels, a title is a lone field with spaces in it that is never used again.
-        count = int(
-            delimiter is not None and len(rows[0]) == 1 and " " in rows[0][0] and len(rows) > 1 and is_titled(1)
-        )
-    elif any(
-        2 * sum(map(_is_numeric, filter(None, row))) >= len(row) > 1 and _is_numeric(row[0] or "x")
-        for row in rows[:count]
-    ):
-        count = 0
+    if count and len(rows) > count + 1 and all(all(map(_is_numeric, row)) for row in rows[count:]):
+        # Prose above numbers, but not a line of numbers with a slip in it.
+        count *= not any(row[0].isdecimal() and 2 * sum(map(_is_numeric, row)) >= len(row) for row in rows[:count])
+    else:  # among labels, only a lone field with spaces in it looks like a title
+        count = int(delimiter is not None and len(rows) > 1 == len(rows[0]) and " " in rows[0][0] and never_recur(1))
     if count:
         source.warn(
             f"line {lines[count - 1]}, {' '.join(rows[count - 1])[:60]!r}, was taken as a title or header: "
@@ -191,12 +188,14 @@ def _leading_rows(source: Source, rows: list[list[str]], lines: list[int], delim
     return count
 
 
-def tidy_integers(rows: list[list[str]]) -> list[list[str]]:
-    """Where every label is an integer written as 1.0, the integers."""
-    if rows and all(
-        re.fullmatch(r"\d+[.,]0+|\d\.\d+e\+\d+", field) and float(field.replace(",", ".")).is_integer()
-        for row in rows
-        for field in row
-    ):
-        return [[str(int(float(field.replace(",", ".")))) for field in row] for row in rows]
-    return rows
+def tidy_labels(rows: list[list[str]]) -> list[list[str]]:
+    """Labels are text; but if all are integers, 1.0 is 1, and if all are in single quotes, those go."""
+    fields = {field for row in rows for field in row}
+    if all(len(field) > 1 and field[0] == field[-1] == "'" for field in fields):
+        return [[field[1:-1] for field in row] for row in rows]
+    if not all(map(_WHOLE.fullmatch, fields)):
+        return rows
+    numbers = {field: float(field.replace(",", ".")) for field in fields if not field.isdecimal()}
+    if not (numbers and all(map(float.is_integer, numbers.values()))):
+        return rows
+    return [[str(int(numbers[field])) if field in numbers else field for field in row] for row in rows]

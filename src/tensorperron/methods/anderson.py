@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._checks import whole_number
-from .._errors import OutOfRangeError
 from .._kernels import kernels
 from .base import Method
 from .power_like import power_like_step
@@ -13,6 +12,8 @@ from .problem import Point, Problem
 
 # A point whose ratios spread this many times further than the best one's is given up.
 _DIVERGED = 10
+# Where the ratios no longer respond, the fit is noise and its steps grow without limit.
+_WILD = 1000
 
 
 class Anderson(Method):
@@ -27,14 +28,13 @@ class Anderson(Method):
         mixer = kernels.Mixer(problem.dim, self.memory, problem.threads)
         scale, best, idle, safe_steps = 1 / (problem.order - 1), point, 0, 1
         while True:
-            try:
-                point = problem.move(point, mixer.mix(point.excess, scale))
-            except OutOfRangeError:
-                idle = 10 * self.memory
-            else:
-                yield point
+            step = mixer.mix(point.excess, scale)
+            lowest, highest = kernels.extremes(step)
+            mixed = problem.try_move(point, step) if highest - lowest < _WILD + point.spread else None
+            if mixed:
+                yield (point := mixed)
                 best, idle = (point, 0) if point.spread < best.spread else (best, idle + 1)
-            if point.spread > _DIVERGED * best.spread or idle > 5 * self.memory:
+            if not mixed or point.spread > _DIVERGED * best.spread or idle > 5 * self.memory:
                 # Safe steps never lose ground, and there are more after each failure: so this converges.
                 mixer.forget()
                 for _ in range(safe_steps):

@@ -18,6 +18,7 @@ _ANDERSON = Anderson()
 # Anderson's rate is first judged after this many steps; Noda takes about this many to finish.
 _TRIAL_STEPS = 24
 _NODA_STEPS = 6
+_MOST_HALVINGS = 10
 # The spread that progress is projected to.
 _GOAL = 1e-10
 
@@ -51,17 +52,20 @@ def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:
     return best
 
 
-def _solve_linearised(problem: Problem, best: Point, most_steps: int) -> Stage:
-    """Noda, while it gains. Exact steps always do, but a Krylov solve or a differenced Jacobian may not."""
-    point, setbacks = best, 0
+def _solve_linearised(problem: Problem, point: Point, most_steps: int) -> Stage:
+    """Noda, while it gains. Exact steps always do; one from a Krylov solve or from differences may go too far."""
     try:
-        while most_steps and setbacks < 3 and (step := noda_step(problem, point)) is not None:
-            point, most_steps = problem.move(point, step), most_steps - 1
-            yield point
-            if point.spread < best.spread or point.upper <= best.upper * (1 + min(best.spread, 1) / 1000):
-                best, setbacks = point, 0
+        while most_steps and (step := noda_step(problem, point)) is not None:
+            for halvings in range(_MOST_HALVINGS):
+                trial = problem.try_move(point, step / 2**halvings)
+                if trial is None:
+                    continue
+                yield trial
+                if trial.spread < point.spread or trial.upper <= point.upper * (1 + min(point.spread, 1) / 1000):
+                    break
             else:
-                setbacks += 1
+                break
+            point, most_steps = trial, most_steps - 1
     except (MemoryError, OutOfRangeError):
         pass  # Anderson needs less of both memory and range
-    return best
+    return point

@@ -17,8 +17,10 @@ class Secant(NamedTuple):
     value: float
 
 
-def bb_beta(rule: str, last: Secant, now: Secant) -> float:
-    """β₁ or β₂, or 0 where that is not positive and finite."""
+def bb_beta(rule: str, last: Secant | None, now: Secant) -> float:
+    """β₁ or β₂, or 0 at the first step and where that is not positive and finite."""
+    if last is None:
+        return 0.0
     s = now.z - last.z
     t = now.misfit - last.misfit * (last.value / now.value if now.value else 0)
     scaled = now.x * t

@@ -19,6 +19,7 @@ from .problem import ROUNDOFF, Point, Problem
 _RECENT = 10
 # Contractions in one search, after which the plain step is taken.
 _MOST_TRIALS = 30
+_SLACK = 16 * ROUNDOFF
 
 
 class LineSearch(Method):
@@ -53,13 +54,10 @@ class LineSearch(Method):
                 x, change = problem.normalised(point), np.expm1(point.excess)
                 powers = x ** (problem.order - 1)
                 now = Secant(x, powers * x, -powers * change, point.value)
-                if isinstance(self.beta, str):
-                    beta = bb_beta(self.beta, last, now) if last else 0.0
-                else:
-                    beta = self.beta
+                beta = bb_beta(self.beta, last, now) if isinstance(self.beta, str) else self.beta
                 beta = self._above_floor(beta, float(change.min()))
             if descends:
-                trial = self._descend(problem, point, now.z, change, beta)
+                trial = self._descend(problem, point, now.z, change, beta, max(spreads))
             else:
                 trial = self._narrow(problem, point, change, beta, max(spreads))
             point, last = trial or power_like_step(problem, point), now
@@ -74,13 +72,16 @@ class LineSearch(Method):
             return 0.0
         return beta * self.shrink ** max(0, math.ceil((math.log(limit) - math.log(beta)) / math.log(self.shrink)))
 
-    def _descend(self, problem: Problem, point: Point, z: Floats, change: Floats, beta: float) -> Point | None:
+    def _descend(
+        self, problem: Problem, point: Point, z: Floats, change: Floats, beta: float, worst: float
+    ) -> Point | None:
         for _ in range(_MOST_TRIALS if beta and point.spread < 600 and point.value > 0 else 0):
             log_change = np.log1p((1 + beta) * change)
             trial = problem.move(point, log_change / problem.order)
             promised = self.sigma * float((z * (1 + (1 + beta) * change) * log_change).sum())
-            # Near the solution the gain is below λ's rounding, hence the slack.
-            if trial.value / point.value >= math.exp(promised) - 16 * ROUNDOFF:
+            surplus = trial.value / point.value - math.exp(promised)
+            # Near the solution the gain is below λ's rounding, and only the ratios can tell.
+            if surplus > _SLACK or (surplus >= -_SLACK and trial.spread < worst):
                 return trial
             beta *= self.shrink
         return None

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._blocks import Blocks
 from .._checks import Floats, Ints, Mask
+from .._errors import OutOfRangeError
 from .._kernels import kernels
 from .._wide import Wide
 from ..tensors.base import Tensor
@@ -96,12 +97,19 @@ class Problem:
         moved = self._fused(point.x, step) if point.exponent is None else None
         return moved or self._evaluate(point.wide.grown(step))
 
+    def try_move(self, point: Point, step: Floats) -> Point | None:
+        """The same for a bold step, which may lead where an operator cannot follow."""
+        try:
+            return self.move(point, step)
+        except OutOfRangeError:
+            return None
+
     def normalised(self, point: Point) -> Floats:
         """The vector with Σ x^m = 1 on each block. Entries that a double cannot hold in full become 0."""
         if point.exponent is None and not self.is_split:
             return kernels.normalise(point.x, self.order)
-        x = point.wide
-        x = x.narrow(self.blocks.spread(self.blocks.max(x.exponent)))
+        wide = point.wide
+        x = wide.narrow(self.blocks.spread(self.blocks.max(wide.exponent)))
         x /= self.blocks.spread(self.blocks.max(x))
         x /= self.blocks.spread(self.blocks.sum(x**self.order) ** (1 / self.order))
         return np.where(x < SMALLEST_NORMAL, 0, x)

@@ -28,6 +28,8 @@ _FEW_ENTRIES = 1 << 21
 class DenseTensor(Stored):
     """A tensor from a cubical array. A float64 array in C or Fortran order is used as it is, not copied."""
 
+    _kernel: kernels.DenseKernel
+
     def __init__(self, array: Any) -> None:
         self._hold(cubical_array(array))
         self._checked()

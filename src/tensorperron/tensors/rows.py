@@ -86,6 +86,7 @@ class Rows(Stored):
     A row shorter than the order is an edge of the blow-up tensor. No weight is zero; None means all ones.
     """
 
+    _kernel: kernels.RowsKernel
     _jacobian_cost = 60
 
     def __init__(

@@ -98,7 +98,7 @@ class SparseTensor(Rows):
         if (
             self.order == 2
             and not self.symmetric
-            and _WORTH_HALVING <= len(self._values)
+            and len(self._values) >= _WORTH_HALVING
             and not is_mapped(self._values)
         ):
             heads, columns = self._rows.table.T
@@ -132,7 +132,8 @@ def merged_entries(rows: RowList, values: Floats) -> tuple[Ints, Floats]:
     return rows.table[totals > 0], totals[totals > 0]
 
 
-def index_table(indices: Any) -> Ints:
+def index_table(indices: Any) -> Any:
+    """A matrix of whole numbers, in the type that they came in."""
     try:
         table = np.asarray(indices)
     except ValueError:

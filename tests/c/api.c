@@ -1,0 +1,184 @@
+/* The C API from a program with its own main. The argument picks the part to run. */
+#include <tensorperron.h>
+
+#include <malloc.h>
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define REQUIRE(condition) do { if (!(condition)) { \
+    fprintf(stderr, "line %d: %s\n", __LINE__, #condition); _exit(1); } } while (0)
+#define CLOSE(a, b) (fabs((a) - (b)) <= 1e-10 * (b))
+#define REFUSED(call, wanted, words) REQUIRE((call) == (wanted) && error.code == (wanted) && strstr(error.message, words))
+
+static const tp_api *tp;
+/* Radius 5, with the vector (1, 2) in C order and (1, 1) in Fortran order. */
+static const double matrix[] = {1, 2, 4, 3};
+
+static int multiply(void *context, const double *x, double *out) {
+    out[0] = matrix[0] * x[0] + matrix[1] * x[1];
+    out[1] = matrix[2] * x[0] + matrix[3] * x[1];
+    return context ? *(int *)context : 0;
+}
+
+static void require_radius(tp_tensor *tensor, double radius, double *vector) {
+    tp_result result;
+    REQUIRE(tp->solve(tensor, NULL, &result, vector, NULL) == TP_OK);
+    REQUIRE(result.converged && CLOSE(result.value, radius) && result.lower <= radius && radius <= result.upper);
+}
+
+static void answers(void) {
+    const double packed[] = {2, 1, 2}, values[] = {1, 4}, weights[] = {3, 3, 3};
+    const int64_t indices[] = {0, 1, 1, 1, 0, 0}, members[] = {0, 1, 2, 0, 1, 2}, offsets[] = {0, 3, 5, 6};
+    double x[] = {1, 1, 1}, g[3];
+    tp_options options = {"power-like", 1e-6, 0, NULL, 1};
+    tp_step_result step;
+    tp_result result;
+    tp_tensor *tensor;
+
+    REQUIRE(tp->version >= TP_API_VERSION);
+    REQUIRE(!tp->dense(matrix, 2, 2, 0, &tensor, NULL) && tp->order(tensor) == 2 && tp->dim(tensor) == 2);
+    REQUIRE(!tp->contract(tensor, x, g, 0, NULL) && g[0] == 3 && g[1] == 7);
+    REQUIRE(!tp->step(tensor, x, g, &step, 0, NULL) && step.value == 5 && step.min_ratio == 3 && step.max_ratio == 7);
+    REQUIRE(step.lower < 3 && CLOSE(step.lower, 3) && step.upper > 7 && CLOSE(step.residual, 0.4));
+    REQUIRE(CLOSE(g[0] * g[0], 0.3) && CLOSE(g[1] * g[1], 0.7));
+    require_radius(tensor, 5, g);
+    REQUIRE(CLOSE(g[1], 2 * g[0]));
+    REQUIRE(!tp->solve(tensor, &options, &result, NULL, NULL) && result.upper - result.lower > 1e-9);
+    tp->release(tensor);
+
+    REQUIRE(!tp->dense(matrix, 2, 2, 1, &tensor, NULL));
+    require_radius(tensor, 5, g);
+    REQUIRE(CLOSE(g[1], g[0]));
+    tp->release(tensor);
+    REQUIRE(!tp->packed(packed, 2, 2, &tensor, NULL));
+    require_radius(tensor, 3, NULL);
+    tp->release(tensor);
+    REQUIRE(!tp->sparse(indices, values, 2, 3, 2, 0, &tensor, NULL));
+    require_radius(tensor, 2, NULL);
+    tp->release(tensor);
+    REQUIRE(!tp->hypergraph(members, offsets, weights, 3, 3, &tensor, NULL));
+    REQUIRE(!tp->contract(tensor, x, g, 0, NULL) && CLOSE(g[0], 6) && CLOSE(g[2], 6));
+    require_radius(tensor, 6, NULL);
+    tp->release(tensor);
+    REQUIRE(!tp->solve_callback(multiply, NULL, 2, 2, 0, NULL, &result, g, NULL) && CLOSE(result.value, 5));
+}
+
+static void errors(void) {
+    const double negative[] = {1, -2, 4, 3}, reducible[] = {0, 0, 1, 1}, zero[] = {1, 0};
+    const int64_t outside[] = {0, 7}, offsets[] = {0, 2}, falling[] = {0, -2};
+    double x[] = {1, 1}, g[2];
+    int seven = 7;
+    tp_options unknown = {"newton", 0, 0, NULL, 0}, hurried = {"power", 0, 1, NULL, 0}, start = {NULL, 0, 0, zero, 0};
+    tp_result result;
+    tp_error error;
+    tp_tensor *tensor;
+
+    REFUSED(tp->dense(negative, 2, 2, 0, &tensor, &error), TP_INVALID_INPUT, "(0, 1) is negative");
+    REQUIRE(tensor == NULL);
+    REFUSED(tp->dense(NULL, 2, 2, 0, &tensor, &error), TP_INVALID_INPUT, "NULL");
+    REFUSED(tp->dense(matrix, 1, 2, 0, &tensor, &error), TP_INVALID_INPUT, "order");
+    REFUSED(tp->dense(matrix, 2, -2, 0, &tensor, &error), TP_INVALID_INPUT, "dimension");
+    REFUSED(tp->dense(matrix, 2, 2, 0, NULL, &error), TP_INVALID_INPUT, "NULL");
+    REFUSED(tp->dense(matrix, 9, 100000, 0, &tensor, &error), TP_INVALID_INPUT, "too large");
+    REFUSED(tp->packed(matrix, 9, 100000, &tensor, &error), TP_INVALID_INPUT, "too large");
+    REFUSED(tp->sparse(outside, matrix, 1, 2, 2, 0, &tensor, &error), TP_INVALID_INPUT, "out of range");
+    REFUSED(tp->sparse(outside, matrix, -1, 2, 2, 0, &tensor, &error), TP_INVALID_INPUT, "count");
+    REFUSED(tp->hypergraph(outside, offsets, NULL, 1, 2, &tensor, &error), TP_INVALID_INPUT, "members[1]");
+    REFUSED(tp->hypergraph(outside, falling, NULL, 1, 9, &tensor, &error), TP_INVALID_INPUT, "offsets");
+    REFUSED(tp->solve(NULL, NULL, &result, g, &error), TP_INVALID_INPUT, "NULL");
+    REFUSED(tp->solve_callback(NULL, NULL, 2, 2, 0, NULL, &result, g, &error), TP_INVALID_INPUT, "NULL");
+    REFUSED(tp->solve_callback(multiply, &seven, 2, 2, 0, NULL, &result, g, &error), TP_CALLBACK_FAILED, "7");
+    tp->release(NULL);
+
+    REQUIRE(!tp->dense(matrix, 2, 2, 0, &tensor, &error) && error.code == TP_OK);
+    REFUSED(tp->contract(tensor, x, x, 0, &error), TP_INVALID_INPUT, "overlap");
+    REFUSED(tp->contract(tensor, NULL, g, 0, &error), TP_INVALID_INPUT, "NULL");
+    REFUSED(tp->step(tensor, zero, g, NULL, 0, &error), TP_INVALID_INPUT, "positive");
+    REFUSED(tp->solve(tensor, &unknown, &result, g, &error), TP_INVALID_INPUT, "newton");
+    REFUSED(tp->solve(tensor, &start, &result, g, &error), TP_INVALID_INPUT, "x0[1]");
+    REFUSED(tp->solve(tensor, &hurried, &result, g, &error), TP_NOT_CONVERGED, "max_iter");
+    REQUIRE(!result.converged && result.lower < 5 && 5 < result.upper);
+    tp->release(tensor);
+
+    REQUIRE(!tp->dense(reducible, 2, 2, 0, &tensor, NULL));
+    REFUSED(tp->step(tensor, x, g, NULL, 0, &error), TP_OUT_OF_RANGE, "zero");
+    require_radius(tensor, 1, NULL);
+    tp->release(tensor);
+}
+
+enum { SIDE = 400 };
+static tp_tensor *large;
+
+static void *hammer(void *unused) {
+    double x[SIDE], g[SIDE];
+    for (int i = 0; i < SIDE; i++) x[i] = 1;
+    for (int turn = 0; turn < 30; turn++) {
+        REQUIRE(!tp->contract(large, x, g, 2, NULL) && g[SIDE - 1] == SIDE * SIDE);
+        require_radius(large, SIDE * (SIDE + 1) / 2, g);
+    }
+    return unused;
+}
+
+static void threads(void) {
+    static double values[SIDE * SIDE];
+    double x[SIDE], g[SIDE];
+    pthread_t ids[4];
+    int status;
+    for (int i = 0; i < SIDE * SIDE; i++) values[i] = i / SIDE + 1, x[i % SIDE] = 1;
+    REQUIRE(!tp->dense(values, 2, SIDE, 0, &large, NULL));
+    for (int i = 0; i < 4; i++) pthread_create(ids + i, NULL, hammer, NULL);
+    for (int i = 0; i < 4; i++) pthread_join(ids[i], NULL);
+
+    if (!fork()) _exit(tp->contract(large, x, g, 2, NULL) || g[0] != SIDE);
+    REQUIRE(wait(&status) > 0 && status == 0);
+}
+
+static void *steps_alone(void *tensor) {
+    double x[] = {1, 1}, g[2];
+    REQUIRE(!tp->contract(tensor, x, g, 0, NULL) && !tp->step(tensor, x, x, NULL, 0, NULL));
+    return NULL;
+}
+
+static void without_gil(void) {
+    tp_tensor *tensor;
+    pthread_t id;
+    REQUIRE(!tp->dense(matrix, 2, 2, 0, &tensor, NULL));
+    PyGILState_STATE state = PyGILState_Ensure();
+    pthread_create(&id, NULL, steps_alone, tensor);
+    pthread_join(id, NULL); /* which would never return if the other thread wanted the GIL */
+    PyGILState_Release(state);
+}
+
+/* Run with PYTHONMALLOC=malloc, so that Python's objects are counted too. */
+static size_t bytes_in_use(void) {
+    PyGILState_STATE state = PyGILState_Ensure();
+    PyType_ClearCache(); /* a bounded cache of attribute names, which takes long to fill */
+    PyGILState_Release(state);
+    return mallinfo2().uordblks;
+}
+
+static void leaks(void) {
+    size_t before = 0;
+    for (int turn = 0; turn < 1300; turn++) { /* over 10 solves to a turn */
+        if (turn == 300) before = bytes_in_use();
+        answers();
+        errors();
+    }
+    REQUIRE(bytes_in_use() < before + 16000); /* one leaked block in each turn would take 32,000 */
+}
+
+int main(int count, char **arguments) {
+    tp_error error;
+    if (!(tp = tp_start(&error))) return printf("%s\n", error.message), 2;
+    REQUIRE(count == 2 && tp_start(NULL) == tp);
+    if (!strcmp(arguments[1], "answers")) answers();
+    else if (!strcmp(arguments[1], "errors")) errors();
+    else if (!strcmp(arguments[1], "threads")) threads();
+    else if (!strcmp(arguments[1], "without_gil")) without_gil();
+    else if (!strcmp(arguments[1], "leaks")) leaks();
+    else return 3;
+    return 0;
+}

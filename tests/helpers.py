@@ -1,0 +1,72 @@
+"""Oracles that share nothing with the library, and small conveniences."""
+
+import itertools
+import math
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+
+import tensorperron as tp
+
+METHODS = ["auto", "anderson", "noda", "power", "power-like", "bb1", "bb2"]
+
+
+def random_symmetric(rng, order, dim):
+    return tp.SymmetricTensor.from_packed(rng.random(math.comb(dim + order - 1, order)), order, dim)
+
+
+def as_sparse(array):
+    return tp.SparseTensor(np.argwhere(array), array[array != 0], len(array))
+
+
+def as_operator(array, symmetric=False):
+    return tp.TensorOperator(lambda x: tp.reference.contract(array, x), array.ndim, len(array), symmetric)
+
+
+def exact_ratios(array, x, within=None):
+    """The ratios of x, or of its part on `within`, as fractions."""
+    within = range(len(x)) if within is None else within
+    x, g = {i: Fraction(x[i]) for i in within}, dict.fromkeys(within, Fraction(0))
+    for index in np.argwhere(array).tolist():
+        if all(i in x for i in index):
+            g[index[0]] += Fraction(array[tuple(index)]) * math.prod(x[i] for i in index[1:])
+    return [g[i] / x[i] ** (array.ndim - 1) for i in within]
+
+
+def exact_blowup(edge_x, order, count):
+    """An edge's contraction at its first members, in fractions, by inclusion and exclusion over the others."""
+    size = len(edge_x)
+    onto = sum((-1) ** j * math.comb(size, j) * (size - j) ** order for j in range(size))
+    x, g = list(map(Fraction, edge_x)), []
+    for v in range(count):
+        # Equal members are grouped, which keeps large edges affordable.
+        values, counts = np.unique(np.delete(edge_x, v), return_counts=True)
+        total = 0
+        for taken in itertools.product(*(range(most + 1) for most in counts.tolist())):
+            ways = math.prod(map(math.comb, counts.tolist(), taken))
+            base = x[v] + sum(k * Fraction(value) for k, value in zip(taken, values, strict=True))
+            total += (-1) ** (size - 1 - sum(taken)) * ways * base ** (order - 1)
+        g.append(total * Fraction(size, onto))
+    return g
+
+
+def assert_solves(result, subject, radius=None, tol=1e-10):
+    """The promises of a converged result, checked through the public contraction."""
+    order, x = subject.ndim if isinstance(subject, np.ndarray) else subject.order, result.vector
+    assert result.converged
+    assert result.lower <= result.value <= result.upper
+    assert result.upper - result.lower <= tol * result.upper
+    assert x.min() >= 0
+    assert math.isclose((x**order).sum(), 1, rel_tol=1e-12)
+    g = tp.reference.contract(subject, x) if isinstance(subject, np.ndarray) else subject.contract(x)
+    np.testing.assert_allclose(g, result.value * x ** (order - 1), rtol=tol, atol=1e-200)
+    if radius is not None:
+        assert math.isclose(result.value, radius, rel_tol=tol)
+
+
+def run_python(script, *arguments, **options):
+    return subprocess.run(
+        [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
+    )

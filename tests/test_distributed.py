@@ -1,0 +1,147 @@
+"""A real cluster of worker processes gives the local answers."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tensorperron as tp
+
+from .hard_cases import loose_tail, random_triples
+from .helpers import as_sparse, assert_solves
+from .test_properties import random_case
+
+pytest.importorskip("distributed")
+import dask.array as da
+
+from tensorperron import distributed
+from tensorperron.distributed.cluster import connect
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client():
+    with connect(None, 2, 2) as client:
+        yield client
+
+
+def hilbert():
+    return lambda i, j, k: 1 / (1.0 + i + j + k)
+
+
+def assert_same(remote, local, **options):
+    ours, wanted = tp.spectral_radius(remote, **options), tp.spectral_radius(local, **options)
+    assert_solves(ours, local, wanted.value)
+    assert_allclose(ours.vector, wanted.vector, rtol=1e-6)
+    assert ours.labels == wanted.labels
+    assert max(ours.lower, wanted.lower) <= min(ours.upper, wanted.upper)
+
+
+@pytest.mark.parametrize("dim", [1, 2, 60])
+def test_packed_from_a_function(client, dim):
+    remote, local = distributed.from_function(hilbert(), 3, dim), tp.SymmetricTensor.from_function(hilbert(), 3, dim)
+    assert_same(remote, local)
+    assert_same(remote, local, method="noda")
+    assert tp.bounds(remote, np.ones(dim)) == pytest.approx(tp.bounds(local, np.ones(dim)))
+    if dim == 60:
+        assert len({worker for holders in client.who_has(remote._shards.futures).values() for worker in holders}) == 2
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_dense_and_sparse_arrays_reducible_or_not(seed):
+    array = random_case(seed, decades=2)[1]
+    assert_same(da.from_array(array, chunks=2), array)
+    indices, values = da.from_array(np.argwhere(array), chunks=(5, 1)), da.from_array(array[array > 0], chunks=7)
+    assert_same(distributed.sparse_tensor(indices, values, len(array)), as_sparse(array))
+
+
+def test_a_disconnected_hypergraph(rng):
+    edges = 3 * np.r_[random_triples(500, 60), loose_tail(0, 60, 200), [[900, 901, 902], [903, 904, 904]]]
+    weights = rng.random(len(edges))
+    remote = distributed.hypergraph(da.from_array(edges, chunks=(150, 3)), da.from_array(weights), ["alone"])
+    local = tp.Hypergraph(edges, weights, ["alone"])
+    assert_same(remote, local)
+    assert_same(remote.signless_laplacian(), local.signless_laplacian())
+    with pytest.warns(UserWarning, match="4 components"):
+        tp.h_eigenvector_centrality(remote)
+    scores = [tp.h_eigenvector_centrality(H, per_component=True) for H in (remote, local)]
+    assert scores[0] == pytest.approx(scores[1], rel=1e-6)
+
+
+def test_one_file_is_split_among_the_workers(tmp_path, rng):
+    array, edges = rng.random((5, 5, 5)), random_triples(40, 12)
+    mixed = tp.Hypergraph(["abc", "cd", "de", "efga"], [1, 2, 3, 4])
+    symmetric = tp.SparseTensor(edges, rng.random(40), 12, symmetric=True)
+    for local in (array, np.asfortranarray(array), tp.gallery.problem6(4, 9), as_sparse(array), symmetric, mixed):
+        tp.write(tmp_path / "a.tperron", local)
+        assert_same(remote := distributed.read(tmp_path / "a.tperron"), local)
+        assert len(remote._shards.futures) == 2
+    np.save(tmp_path / "a.npy", array.astype(np.float32))
+    assert_same(distributed.read(tmp_path / "a.npy"), array.astype(np.float32))
+    np.save(tmp_path / "edges.npy", edges)
+    assert_same(distributed.read(tmp_path / "edges.npy", "edges"), tp.Hypergraph(edges))
+
+
+def test_partitioned_files(tmp_path):
+    for at, (edges, entries) in enumerate(
+        [("a,b\nb,c", "1 2 1 2\n2 1 2 1"), ("c,d,e", "2 1 3 3"), ("x,y\nb,a", "3 1 2 4")]
+    ):
+        (tmp_path / f"part{at}.csv").write_text(edges)
+        (tmp_path / f"part{at}.tns").write_text(entries)
+    assert_same(distributed.read(tmp_path / "part*.csv"), tp.Hypergraph(["ab", "bc", "cde", "xy", "ba"]))
+    local = tp.SparseTensor([[0, 1, 0], [1, 0, 1], [1, 0, 2], [2, 0, 1]], [2, 1, 3, 4], 3)
+    assert_same(distributed.read(sorted(tmp_path.glob("*.tns")), dim=3), local)
+    (tmp_path / "part3.tns").write_text("0 1 0 1")
+    with pytest.raises(tp.InvalidInputError, match="index 0"):
+        distributed.read(tmp_path / "*.tns", dim=3)
+
+
+def test_a_bad_entry_gets_the_local_error(tmp_path):
+    array, indices, values = np.ones((6, 6, 6)), np.ones((9, 2), int), np.ones(9)
+    array[4, 1, 2], values[7] = np.nan, -1
+    np.save(tmp_path / "a.npy", array)
+
+    def f(i, j):
+        return 25.0 - i
+
+    lazy = da.from_array(indices, chunks=3), da.from_array(values, chunks=2)
+    for remote, local in [
+        (lambda: tp.spectral_radius(da.from_array(array, chunks=2)), lambda: tp.spectral_radius(array)),
+        (lambda: distributed.from_function(f, 2, 30), lambda: tp.SymmetricTensor.from_function(f, 2, 30)),
+        (lambda: distributed.sparse_tensor(*lazy, 2), lambda: tp.SparseTensor(indices, values, 2)),
+        (lambda: distributed.hypergraph(*lazy), lambda: tp.Hypergraph(indices, values)),
+        (lambda: distributed.read(tmp_path / "a.npy"), lambda: tp.read(tmp_path / "a.npy")),
+    ]:
+        with pytest.raises(tp.InvalidInputError) as theirs:
+            local()
+        with pytest.raises(tp.InvalidInputError) as ours:
+            remote()
+        assert str(ours.value) == str(theirs.value)
+
+
+def test_the_command_on_a_scheduler_and_on_its_own_workers(client, command, tmp_path):
+    tp.write(tmp_path / "a.tperron", tp.gallery.problem6(3, 100))
+    for flags in (["--scheduler", client.scheduler.address], ["--workers", 2]):
+        status, found, _ = command(tmp_path / "a.tperron", "--json", *flags)
+        assert (status, found["value"]) == (0, pytest.approx(251917.667872, rel=1e-10))
+    status, _, err = command(tmp_path / "missing.npy", "--scheduler", client.scheduler.address)
+    assert (status, "No such file" in err) == (2, True)
+
+
+@pytest.mark.parametrize("kind", ["packed", "hypergraph"])
+def test_a_worker_killed_in_mid_solve_changes_nothing(client, kind):
+    client.wait_for_workers(2)
+    if kind == "packed":
+        remote = distributed.from_function(hilbert(), 3, 80, client=client)
+    else:
+        remote = distributed.hypergraph(da.from_array(random_triples(3000, 200), chunks=(500, 3)), client=client)
+    wanted, killed = tp.spectral_radius(remote), []
+
+    def kill(result):
+        if result.iterations == 3:
+            killed.append(client.run(os.getpid)[next(iter(remote._shards._plan))])
+            os.kill(killed[0], signal.SIGKILL)
+
+    assert tp.spectral_radius(remote, callback=kill).history == wanted.history
+    assert killed[0] not in client.run(os.getpid).values()

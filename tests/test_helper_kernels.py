@@ -1,0 +1,102 @@
+"""The compiled graph, row and linear-algebra kernels against their twins."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+
+from tensorperron._kernels import kernels
+from tensorperron.methods import m_matrix
+from tensorperron.reference import kernels as twins
+
+SEEDS = range(25)
+
+
+def random_rows(seed, ragged=True):
+    rng = np.random.default_rng(seed)
+    dim, count, width = int(rng.integers(1, 40)), int(rng.integers(0, 60)), int(rng.choice([2, 3, 4, 40]))
+    offsets = np.r_[0, np.cumsum(rng.integers(1, width + 1, count))] if ragged and seed % 2 else None
+    members = rng.integers(0, dim, count * width if offsets is None else offsets[-1]).astype(np.int32)
+    return rng, dim, count, members, offsets, width
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_passes_over_rows(seed):
+    rng, dim, count, members, offsets, width = random_rows(seed)
+    weights, blocks = rng.random(count), rng.integers(-1, 2, dim).astype(np.int32)
+
+    def outputs(module):
+        own, lowest = members.copy(), np.arange(dim, dtype=np.int32)
+        yield module.sort_rows(own, offsets, width)
+        yield module.merge_rows(own, offsets, width, None)
+        yield module.merge_rows(own, offsets, width, weights)
+        yield from module.restrict_rows(own, offsets, width, blocks, lowest[::-1].copy())
+        module.join_rows(own, offsets, width, lowest)
+        yield from (lowest, module.close_gaps(own, dim), own)
+
+    for ours, theirs in zip(outputs(kernels), outputs(twins), strict=True):
+        assert_allclose(ours, theirs, rtol=1e-15)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_digraph_kernels(seed):
+    rng, dim, _, members, _, width = random_rows(seed, ragged=False)
+    rows = members.reshape(-1, width)
+    (count, ours), (wanted, theirs) = kernels.strong_components(rows, dim), twins.strong_components(rows, dim)
+    assert count == wanted
+    assert_array_equal(ours[:, None] == ours, theirs[:, None] == theirs)
+    for needs, row_needs in ((rng.integers(0, 2, dim), width - 1), (np.bincount(rows[:, 0], minlength=dim), 1)):
+        fired = [np.sort(module.propagate(rows, needs.astype(np.int64), row_needs)) for module in (kernels, twins)]
+        assert_array_equal(*fired)
+    for table in (rows, np.unique(rows, axis=0)):
+        assert kernels.is_ascending(table) == twins.is_ascending(table)
+
+
+def test_tiling_rows(rng):
+    rows, weights = rng.integers(0, 70_000, (5000, 3)).astype(np.int32), rng.random(5000)
+    for ours, theirs in zip(
+        kernels.tile_rows(rows, weights, 70_000), twins.tile_rows(rows, weights, 70_000), strict=True
+    ):
+        assert_array_equal(ours, theirs)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_upper_triangle_is_given_only_of_symmetric_matrices(seed):
+    rng = np.random.default_rng(seed)
+    half = rng.random((30, 30)) * (rng.random((30, 30)) < 0.2)
+    dense = half + half.T
+    if seed % 3:
+        i, j = rng.choice(np.argwhere((dense > 0) == (seed % 3 == 1)))
+        dense[i, j] += i != j
+    matrix = sparse.csr_matrix(dense)
+    for module in (kernels, twins):
+        found = module.upper_triangle(matrix.indptr.astype(np.int64), matrix.indices, matrix.data)
+        assert (found is not None) == np.array_equal(dense, dense.T)
+        if found:
+            assert_array_equal(found[0], np.argwhere(np.triu(dense)).ravel())
+            assert_array_equal(found[1], dense[np.triu(dense) > 0])
+
+
+@pytest.mark.parametrize(("dim", "threads"), [(12, 1), (1030, 1), (30_000, 3)])
+def test_the_mixer(instruction_set, rng, dim, threads):
+    ours, theirs = kernels.Mixer(dim, 4, threads), twins.Mixer(dim, 4)
+    for turn in range(12):
+        excess = rng.normal(size=dim)
+        assert_allclose(ours.mix(excess, 0.5), theirs.mix(excess, 0.5), atol=1e-10)
+        if turn == 8:
+            ours.forget()
+            theirs.forget()
+
+
+@pytest.mark.parametrize("module", [kernels, twins])
+@pytest.mark.parametrize("solver", ["direct", "krylov"])
+@pytest.mark.parametrize(("dim", "degree"), [(1, 1), (60, 1), (200, 4), (300, 50)])
+def test_linear_solves_match_lapack(monkeypatch, rng, module, solver, dim, degree):
+    monkeypatch.setattr(m_matrix, "kernels", module)
+    if solver == "krylov":
+        monkeypatch.setattr(m_matrix, "_CHEAP", 0)
+    weights = rng.random((dim, dim)) * (rng.random((dim, dim)) < degree / dim) + np.roll(np.eye(dim), 1, axis=1)
+    slack, b = rng.uniform(0.01, 0.02, dim), rng.uniform(1, 2, dim)
+    wanted = np.linalg.solve(np.diag(slack + weights.sum(axis=1)) - weights, b)
+    found = m_matrix.MMatrix(sparse.csr_array(weights), slack, connected=True).solve(b)
+    assert_allclose(found, wanted, rtol=1e-11 if solver == "direct" else 2 * m_matrix._LEAST_CHANGE)
