@@ -62,7 +62,7 @@ def instruction_set():
 
 
 def use_instruction_set(name):
-    """Switch instruction set, while no kernel is running."""
+    """Switch instruction set, while no kernel is running. Older kernels keep the old set's rounding depth."""
     global simd
     simd = tp_supported_loops(instruction_sets().index(name))
 

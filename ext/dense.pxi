@@ -30,7 +30,7 @@ cdef class DenseKernel(Kernel):
         if fortran:
             depth = min(rows, <int64_t>RUN) + self.length // dim
         else:
-            depth = min(self.length, <int64_t>RUN) // 2 + self.length // RUN
+            depth = min(self.length, <int64_t>RUN) // (2 * simd.lanes) + self.length // RUN
         self.describe(order, dim, size, depth + order + 12, <double>size * order)
 
     cdef void fill_table(self, double *table, const double *x, int degree) noexcept nogil:

@@ -45,6 +45,7 @@ def test_hypergraph_flags(command):
     _, found, _ = command(RECIPES, *flags, "--largest-component", "--signless-laplacian")
     assert (found["value"], found["labels"]) == (tp.spectral_radius(H.signless_laplacian()).value, H.nodes)
     _, found, err = command(RECIPES, "--max-size", 3, "--per-component", "--json")
+    assert found["upper"] - found["lower"] <= 1e-10 * found["upper"]
     assert (err, min(found["scores"]) > 0, sum(found["scores"])) == ("", True, pytest.approx(1))
 
 

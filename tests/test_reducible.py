@@ -100,3 +100,9 @@ def test_packed_blocks(rng, sizes):
             lambda i, j, k, w=weight: w[i] * (labels[i] == labels[j]) * (labels[j] == labels[k]), 3, len(labels)
         )
         assert_solves(tp.spectral_radius(tensor), tensor, 1e3 * sizes[heavy] ** 2)
+
+
+def test_the_vector_is_whole_even_where_the_tolerance_cannot_be_proved():
+    result = tp.spectral_radius([[1.0, 1], [0, 2]], tol=1e-30, strict=False)
+    assert not result.converged
+    assert result.vector[0] == pytest.approx(result.vector[1], rel=1e-13)

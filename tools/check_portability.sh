@@ -13,7 +13,7 @@ aarch64-linux-gnu-gcc -static "${flags[@]}" -o arm-loops && qemu-aarch64 ./arm-l
 
 echo "the whole module, by clang and for aarch64"
 headers=(-I"$top/ext" -I"$top/src/tensorperron/include" -I"$(python -c 'import sysconfig; print(sysconfig.get_path("include"))')")
-python -m cython -3 --module-name tensorperron._core -I"$top/src/tensorperron/include" "$top/ext/_core.pyx" -o core.c
+python -m cython -3 -X boundscheck=False,wraparound=False --module-name tensorperron._core -I"$top/src/tensorperron/include" "$top/ext/_core.pyx" -o core.c
 clang -O1 -c "${headers[@]}" core.c
 aarch64-linux-gnu-gcc -O1 -c "${headers[@]}" core.c
 

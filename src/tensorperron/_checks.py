@@ -24,8 +24,8 @@ Mask = NDArray[np.bool_]
 MAX_ORDER = 10_000
 MAX_DIM = 2**31 - 1
 MAX_THREADS = 128
-# A solve keeps about this many vectors, most of them Anderson's history.
-_VECTORS = 24
+# A solve keeps at most about this many vectors, half of them Anderson's history.
+_VECTORS = 44
 
 
 def whole_number(value: Any, name: str, least: int, most: int = sys.maxsize) -> int:

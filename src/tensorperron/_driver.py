@@ -36,10 +36,9 @@ class Run:
         self.watchers: list[Watcher] = []
         self.iterations = self.contractions = 0
         self.lower, self.upper = 0.0, math.inf
-        # Where the current problem's indices lie in the tensor, if it is a part; and whether its upper
-        # bounds hold for the whole.
+        # If the current problem is a part: where its indices lie, and a bound on the radius of the rest.
         self.index: Ints | None = None
-        self.proves_upper = True
+        self.rest_upper = 0.0
         self.scales_residuals = True
         self.failure: str | None = None
         self._ledger: list[tuple[int, int, float, float, float, float]] = []
@@ -84,6 +83,8 @@ class Run:
                 self.failure = self._beyond_doubles(2 * reached)
             elif self.iterations >= self.max_iter:
                 self.failure = f"{self.method.name} did not converge in max_iter={self.max_iter} steps"
+                if not self.on_residual and self.tol < reachable_tol(problem.error):
+                    self.failure += f", and {self._beyond_doubles(reachable_tol(problem.error))}"
             else:
                 point = self._next(points) or point
             if self.failure:
@@ -121,10 +122,7 @@ class Run:
     def _record(self, problem: Problem, point: Point) -> None:
         self._count(problem)
         lower, upper = problem.bounds(point)
-        if lower > self.lower:
-            self.lower = lower
-        if upper < self.upper and self.proves_upper:
-            self.upper = upper
+        self.lower, self.upper = max(self.lower, lower), min(self.upper, max(upper, self.rest_upper))
         # A second record of one step, as when blocks have been dropped, replaces the first.
         repeated = len(self._ledger) > self.iterations
         if repeated:

@@ -33,7 +33,7 @@ def as_tensor(A: Any) -> Tensor:
             raise InvalidInputError(f"{os.fspath(A)!r} is not a tensor; tensorperron.read opens files")
         if package := package_of(A):
             return _from_package(A, package)
-    if is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
+    if isinstance(A, np.ndarray) and is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
         from .tensors.streamed import Slabs
 
         return Slabs(A)

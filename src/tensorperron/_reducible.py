@@ -34,7 +34,7 @@ def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> So
     if not tensor.symmetric:
         tied, support = _choose_sources(tensor, blocks, tied, run.threads)
     x[~tied[blocks.labels]] = 0
-    if support is None or run.failure:
+    if support is None:
         return Solution(point, x * np.count_nonzero(tied) ** (-1 / tensor.order))
 
     # On these indices the eigenvector is positive, and every method converges to it.
@@ -46,8 +46,9 @@ def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> So
     )
     start.put(~tied[blocks.labels], Wide.of(1.0))
     problem = Problem(tensor._restrict(support), run.threads)
-    run.index, run.proves_upper = support, False
+    run.index, run.rest_upper, failure = support, run.upper, run.failure
     point, _ = run.iterate(problem, problem.at(start.take(support)))
+    run.failure = failure or run.failure
     return Solution(point, run.embed(problem.normalised(point)))
 
 
@@ -55,7 +56,7 @@ def solve_each_block(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> S
     """The Perron vector of every block of a symmetric tensor, each with Σ x^m = 1."""
     x = np.zeros(tensor.dim)
     _, point, _ = _solve_blocks(run, tensor, blocks, start, 1, x)
-    point.value = run.lower
+    point.value = max(point.value, run.lower)
     return Solution(point, x)
 
 
@@ -86,8 +87,7 @@ def _solve_blocks(
         if over:
             return problem, point, index
         assert point.unsettled is not None
-        if each is not None:
-            run.proves_upper = False
+        run.rest_upper = max(run.rest_upper, problem.widened(float(point.uppers[~point.unsettled].max())))
         kept, blocks = blocks.select(point.unsettled)
         run.index = index = index[kept]
         problem = Problem(problem.tensor._restrict(kept, blocks), run.threads, blocks, each_to)

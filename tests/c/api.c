@@ -160,15 +160,17 @@ static size_t bytes_in_use(void) {
     return mallinfo2().uordblks;
 }
 
-static void leaks(void) {
-    size_t before = 0;
-    for (int turn = 0; turn < 1300; turn++) { /* over 10 solves to a turn */
-        if (turn == 300) before = bytes_in_use();
+static long growth(void) {
+    size_t before = bytes_in_use();
+    for (int turn = 0; turn < 1000; turn++) { /* over 10 solves to a turn */
         answers();
         errors();
     }
-    REQUIRE(bytes_in_use() < before + 16000); /* one leaked block in each turn would take 32,000 */
+    return (long)(bytes_in_use() - before);
 }
+
+/* Python's caches fill at first, but a leak never stops: one block in each turn would take 32,000 bytes. */
+static void leaks(void) { REQUIRE(growth() < 8000 || growth() < 8000 || growth() < 8000); }
 
 int main(int count, char **arguments) {
     tp_error error;

@@ -64,7 +64,7 @@ class MMatrix:
         self._walk.data /= np.repeat(self._diagonal, np.diff(starts))
         self._slack = self._slack / self._diagonal
         self._shape, self._misfit = np.ones(size), self._slack
-        if size**3 <= _CHEAP and self._walk.nnz > size**2 / 50:
+        if self._walk.nnz > size**2 / (50 if size**3 <= _CHEAP else 4) and size**3 <= _AFFORDABLE:
             return self._dense_lu()
         self._work, self._fill = _envelope(self._walk)
         if self._work <= _CHEAP:

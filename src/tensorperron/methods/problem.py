@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -28,12 +29,12 @@ class Point:
     gap           the relative distance between the ratios that have to agree
     spread        log(max q / min q) in the worst block: the methods' measure of progress
     residual      |A x^(m-1) / value - x^(m-1)|
-    unsettled     with several blocks, those that still need work
+    unsettled     with several blocks, those that still need work; `uppers` has each block's largest ratio
     """
 
     __slots__ = (
         "excess", "exponent", "gap", "log_values", "lower", "residual", "spread", "unsettled", "upper",
-        "value", "x",
+        "uppers", "value", "x",
     )  # fmt: skip
 
     x: Floats
@@ -47,6 +48,7 @@ class Point:
     spread: float
     residual: float
     unsettled: Mask | None
+    uppers: Floats
 
     @property
     def vector(self) -> Floats | Wide:
@@ -174,7 +176,7 @@ class Problem:
             # The Rayleigh quotient does not need the entries that will be returned as zeros.
             least = np.minimum(values, blocks.min(np.where(log_sizes > -709, q, np.inf)))
         point.value, point.lower, point.upper = float(values.max()), float(lower.max()), float(most.max())
-        point.spread = float(spreads.max())
+        point.spread, point.uppers = float(spreads.max()), most
 
         with np.errstate(all="ignore"):
             if self._each_to is None:
@@ -194,8 +196,11 @@ class Problem:
         """What the point proves, rounding included. docs/bounds.md has the analysis."""
         if point.upper == 0 and point.gap == 0:
             return 0.0, 0.0
-        lower, slack = min(point.lower, 1.7976931348623157e308), self._slack
-        return max(0.0, lower * (1 - self.error) - slack), point.upper * (1 + self.error) + slack
+        lower = min(point.lower, sys.float_info.max) * (1 - self.error) - self._slack
+        return max(0.0, lower), self.widened(point.upper)
+
+    def widened(self, largest_ratio: float) -> float:
+        return largest_ratio * (1 + self.error) + self._slack
 
 
 def rounding_error(tensor: Tensor, symmetric: bool = False) -> float:

@@ -33,7 +33,7 @@ class TensorOperator(Tensor):
         self._function, self.symmetric = contract, bool(symmetric)
         self.order, self.dim = order_and_dim(order, dim)
         # Assumed, since the function's arithmetic is unknown: m - 1 matrix-vector products.
-        self._depth = self.order * min(self.dim, 1024) + 16
+        self._depth = min(self.order * self.dim, 4096) + self.order + 16
         self._jacobian_cost = self.dim if self.dim <= _MOST_PROBES else math.inf
 
     def _for_one_solve(self) -> Tensor:
