@@ -179,3 +179,9 @@ def test_an_operator_gets_the_same_answer(rng):
     assert_solves(tp.spectral_radius(as_operator(array)), array, tp.reference.spectral_radius(array).value)
     path, radius = gallery.loose_path(300, 3)
     assert_solves(tp.spectral_radius(tp.TensorOperator(path.contract, 3, path.dim, True)), path, radius)
+
+
+def test_a_subnormal_radius_is_not_claimed_to_ten_digits():
+    with pytest.raises(tp.ConvergenceError, match="reachable tol") as caught:
+        tp.spectral_radius(np.full((2, 2), 1e-318))
+    assert caught.value.result.lower <= 2 * 1e-318 <= caught.value.result.upper

@@ -69,8 +69,8 @@ class Run:
                     return point, True
                 stuck += point.gap <= problem.error
             elif point.gap <= wanted:
-                if self.tol < reachable_tol(problem.error) and point.gap + 2 * problem.error > self.tol:
-                    self.failure = self._beyond_doubles(reachable_tol(problem.error))
+                if max(self._gap(), point.gap + 2 * problem.error) > self.tol:
+                    self.failure = self._beyond_doubles(max(self._gap(), reachable_tol(problem.error)))
                 return point, True
             elif point.upper < 1e-305:
                 stuck += point.spread <= wanted

@@ -22,7 +22,7 @@ from .rows import RowList, Rows
 # Packing a symmetric array pays from this many entries on.
 _WORTH_PACKING = 1 << 18
 # A reducible tensor with at most this many nonzero entries is cut into blocks as a sparse one.
-_FEW_ENTRIES = 1 << 21
+_FEW_ENTRIES = 1 << 25
 
 
 class DenseTensor(Stored):
@@ -115,7 +115,7 @@ class DenseTensor(Stored):
         chunks, count = [], 0
         for entries in self._entries():
             chunks.append(entries)
-            if (count := count + len(entries[1])) > _FEW_ENTRIES:
+            if (count := count + len(entries[1])) > min(_FEW_ENTRIES, usable_memory() // (200 * self.order)):
                 return None
         return self._as_rows(*map(np.concatenate, zip(*chunks, strict=True)))
 
