@@ -92,6 +92,9 @@ def test_partitioned_files(tmp_path):
     assert_same(distributed.read(tmp_path / "part*.csv"), tp.Hypergraph(["ab", "bc", "cde", "xy", "ba"]))
     local = tp.SparseTensor([[0, 1, 0], [1, 0, 1], [1, 0, 2], [2, 0, 1]], [2, 1, 3, 4], 3)
     assert_same(distributed.read(sorted(tmp_path.glob("*.tns")), dim=3), local)
+    (tmp_path / "titled.csv").write_text("My edges\n1,2\n2,3")
+    with pytest.warns(UserWarning, match="title or header"):
+        distributed.read(tmp_path / "titled.csv")
     (tmp_path / "part3.tns").write_text("0 1 0 1")
     with pytest.raises(tp.InvalidInputError, match="index 0"):
         distributed.read(tmp_path / "*.tns", dim=3)

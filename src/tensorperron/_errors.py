@@ -5,10 +5,14 @@ from __future__ import annotations
 import os
 import sys
 import warnings
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._result import Result
+
+# Where a task on a cluster keeps its warnings for the client; `warnings.catch_warnings` is not thread-safe.
+collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
 
 
 class InvalidInputError(ValueError):
@@ -36,6 +40,9 @@ class OutOfRangeError(InvalidInputError):
 
 def warn(message: str) -> None:
     """A UserWarning that points at the caller's line, however deep in the package it arises."""
+    if (collected := collected_warnings.get()) is not None:
+        collected.append(message)
+        return
     frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1

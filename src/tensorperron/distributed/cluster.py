@@ -17,7 +17,7 @@ import numpy as np
 from distributed import Client, Future, LocalCluster, get_client, wait
 
 from .._checks import thread_count, whole_number
-from .._errors import InvalidInputError, warn
+from .._errors import InvalidInputError, collected_warnings, warn
 
 # Attempts at one piece of work, each after the scheduler has made up for lost workers.
 _ATTEMPTS = 20
@@ -39,13 +39,14 @@ class Outcome(NamedTuple):
 
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
+    messages: list[str] = []
+    token = collected_warnings.set(messages)
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            value = function(*arguments)
+        return Outcome(function(*arguments), None, tuple(messages))
     except (InvalidInputError, OSError, MemoryError) as error:
         return Outcome(None, error.with_traceback(None))
-    return Outcome(value, None, tuple(str(item.message) for item in caught if item.category is UserWarning))
+    finally:
+        collected_warnings.reset(token)
 
 
 class Shard:
