@@ -69,7 +69,7 @@ def contractions() -> Iterator[Row]:
             yield Row(f"{name}, 1 thread", one, read_one, "read", at_most=1.25)
             yield Row(f"{name}, 2 threads", two, read_two, "read", at_most=1.25)
             if values.nbytes >= 30e6:
-                limit = round(min(1.7, read_one / read_two), 2)
+                limit = round(min(1.7, one / read_two), 2)  # or as fast as two threads can read
                 yield Row(f"{name}, 2 threads", two, one, "1 thread", limit)
 
 
