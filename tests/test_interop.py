@@ -41,6 +41,10 @@ def test_scipy(rng, kind):
     assert_accepted(getattr(scipy.sparse, kind)(matrix / 2), matrix / 2)
 
 
+def test_an_empty_scipy_matrix():
+    assert tp.spectral_radius(scipy.sparse.csr_array((3, 3))).upper == 0
+
+
 @pytest.mark.parametrize("change", [0, 0.5])
 def test_a_matrix_is_halved_only_if_it_is_symmetric(rng, change):
     half = rng.random((300, 300)) * (rng.random((300, 300)) < 0.2)

@@ -124,6 +124,10 @@ def test_labels_stay_text(content):
     assert read("edges.txt", content).edges == EDGES
 
 
+def test_the_delimiter_may_first_show_late():
+    assert read("a.txt", "a\n" * 3000 + "a,b\n").edges[-1] == ("a", "b")
+
+
 def test_a_code_page_is_read_and_named():
     content = "\n".join(map(",".join, EDGES)).encode("cp1252")
     with pytest.warns(UserWarning, match="Windows-1252.*encoding"):
@@ -140,6 +144,7 @@ def test_a_code_page_is_read_and_named():
         ("1 2 0.5\n", {"weights": "none"}, [("1", "2", "0.5")], [1]),
         ("source;target;weight\na;b;1,5\nb;c;2\n", {}, [("a", "b"), ("b", "c")], [1.5, 2]),
         ("node1,node2\nnode2,node3\n", {}, [("node1", "node2"), ("node2", "node3")], [1, 1]),
+        ("source,target,value\n1,2,3\n", {}, [("1", "2")], [3]),
         ("u,v\na,b\n", {"header": True}, [("a", "b")], [1]),
         ("1.0,2\n2.0,3\n", {}, [("1", "2"), ("2", "3")], [1, 1]),
         ("a,e1\nb,e1\n", {"format": "incidence"}, [("a", "b")], [1]),
@@ -158,6 +163,7 @@ def test_edge_options(text, options, edges, weights):
     ("text", "words"),
     [
         ("My edges\n1,2\n2,3\n", "title or header.*--header"),
+        ("a,b\nfrom,to\nc,d\n", "line 2.*title or header"),
         ("#tag,#other\na,b\n", "taken as a comment"),
         ("node,edge,weight\na,e,1\nb,e,2\n", "weights on its incidences"),
         ("from,to,when\na,b,noon\n", "column 'when' is ignored"),

@@ -2,7 +2,11 @@
 #ifndef TP_LOOPS_H
 #define TP_LOOPS_H
 
+/* Before the macros of each instruction set, whose short names could clash with these headers. */
+#include <math.h>
 #include <stddef.h>
+#include <stdint.h>
+#include <string.h>
 
 /* Tables, adjoints and polynomials have this many doubles of finite padding, so loops may overrun. */
 #define TP_PAD 32

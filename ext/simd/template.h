@@ -1,8 +1,5 @@
 /* The loops of loops.h, written once over a vector type of W doubles that the including file defines.
    load_first(p, n) reads n < W doubles and zeroes the other lanes. */
-#include <math.h>
-#include <stdint.h>
-#include <string.h>
 
 #define LOOP TARGET static
 /* Holds a loaded vector in a register: GCC would load it again for each use. */

@@ -226,8 +226,6 @@ def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     if isinstance(edges, str | bytes):
         raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
     if isinstance(edges, np.ndarray):
-        if edges.dtype.kind == "f" and not np.isfinite(edges).all():
-            raise InvalidInputError("an array of edges holds NaN or an infinity; give edges of mixed sizes as lists")
         edges = edges.tolist()
     try:
         edges = list(edges.values() if isinstance(edges, Mapping) else edges)
@@ -237,8 +235,11 @@ def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
         labels: list[Any] = list(dict.fromkeys(flat))
     except TypeError as error:
         raise InvalidInputError(f"edges must be iterables of hashable labels: {error}") from None
-    if all(issubclass(kind, int | np.integer) for kind in set(map(type, labels))):
+    kinds = set(map(type, labels))
+    if all(issubclass(kind, int | np.integer) for kind in kinds):
         labels.sort()
+    elif any(issubclass(kind, float | np.floating) for kind in kinds) and any(label != label for label in labels):
+        raise InvalidInputError("a label is NaN; give edges of mixed sizes as lists, with no padding")
     numbers = {label: number for number, label in enumerate(labels)}
     members = np.fromiter(map(numbers.__getitem__, flat), np.int32, len(flat))
     return members, np.fromiter(map(len, edges), np.int64, len(edges)), labels

@@ -10,7 +10,7 @@ from .json_text import read_json
 from .matrix_market import BANNER
 from .numbers import is_number
 from .source import Source, option
-from .table import VALUE, Table, is_integer, read_table
+from .table import Table, is_integer, names_a_node, read_table
 from .tns import KEYWORDS
 
 _MARKS = {native.MAGIC: "native", npy.MAGIC: "npy", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\x89HDF": "mat"}
@@ -91,7 +91,7 @@ def _is_tensor(table: Table) -> bool:
     rows, names = table.rows[:1000], table.header
     if not all(row and all(map(is_integer, row[:-1])) and is_number(row[-1].replace(",", ".")) for row in rows):
         return False
-    if names and VALUE.fullmatch(names[-1]):
+    if names and names[-1].lower() in ("val", "value", "values") and not any(map(names_a_node, names)):
         return True
     if (
         len(rows) > 2

@@ -9,19 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .source import Source
+from .source import Source, once_per_source
 
 MAX_NESTING = 200
 
 
+@once_per_source
 def read_json(source: Source) -> dict[str, Any]:
-    """Remembered, since telling the format needs it too."""
-    if "json" not in vars(source):
-        vars(source)["json"] = _parse(source)
-    return vars(source)["json"]
-
-
-def _parse(source: Source) -> dict[str, Any]:
     text = source.text
     structure = np.frombuffer(re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"?', "", text).encode(), np.uint8) | 32
     brackets = structure[(structure == ord("{")) | (structure == ord("}"))]  # | 32 folds [ ] onto { }

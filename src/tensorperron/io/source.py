@@ -8,13 +8,15 @@ import io
 import os
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .._checks import require_memory
 from .._errors import InvalidInputError, warn
+
+T = TypeVar("T")
 
 # Arrays in files from this size on are mapped, not read.
 MAPPED_FROM = 1 << 26
@@ -54,6 +56,7 @@ class Source:
     def __init__(self, origin: Any, options: Options) -> None:
         self.options, self._guessed_encoding = options, False
         self.path: str | None = None
+        self.parses: dict[object, Any] = {}
         if hasattr(origin, "read"):
             self.name, self._stream = str(getattr(origin, "name", "the stream")), origin
         elif isinstance(origin, str | bytes | os.PathLike):
@@ -162,6 +165,17 @@ class Source:
                 f"the text is not UTF-8, and was read as Windows-1252; if the label {accented[0]!r} looks wrong, "
                 f"give {option('encoding', 'NAME')}"
             )
+
+
+def once_per_source(parse: Callable[[Source], T]) -> Callable[[Source], T]:
+    """Remember a parse, which telling the format and reading it both need."""
+
+    def remembered(source: Source) -> T:
+        if parse not in source.parses:
+            source.parses[parse] = parse(source)
+        return source.parses[parse]
+
+    return remembered
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .._errors import InvalidInputError
 from .numbers import is_number
-from .source import Source, option
+from .source import Source, once_per_source, option
 
 _COMMENT = re.compile(r"\s*(?:[#%]|//)")
 _PLAIN_COMMENT = re.compile(r"\s*(?:[#%]+|//)(?:\s|$|[-=*#%!])")
@@ -20,8 +20,7 @@ _WHOLE = re.compile(r"(?:0|[1-9]\d*)(?:[.,]0+)?|\d\.\d+e\+\d\d")
 
 NODE = re.compile(r"(?i)(?:node|vertex|vertice|member|item)s?[ _-]?(?:id|label|name)?s?")
 EDGE = re.compile(r"(?i)(?:(?:hyper)?edge|simplex|group|net)s?[ _-]?(?:id|label|name)?s?")
-WEIGHT = re.compile(r"(?i)(?:edge[ _-]?)?(?:weights?|count|multiplicity)")
-VALUE = re.compile(r"(?i)val|values?")
+WEIGHT = re.compile(r"(?i)(?:edge[ _-]?)?(?:weights?|count|multiplicity|val|values?)")
 _NUMBERED = re.compile(r"(?i)(?:node|vertex|member|item|tag|column|col|field)[ _.-]?(?:\d+|[a-z])")
 _ROLES = re.compile(r"(?i)source|target|from|to|src|dst|direction")
 
@@ -37,14 +36,8 @@ def is_integer(word: str) -> bool:
     return word.isdecimal() or bool(_INTEGER.fullmatch(word))
 
 
+@once_per_source
 def read_table(source: Source) -> Table:
-    """Remembered, since telling the format needs it too."""
-    if "table" not in vars(source):
-        vars(source)["table"] = _read_table(source)
-    return vars(source)["table"]
-
-
-def _read_table(source: Source) -> Table:
     lines, texts, doubtful = _data_lines(source)
     delimiter = source.options.delimiter
     if texts and (declared := re.fullmatch(r'(?i)"?sep=(.)"?', texts[0])):
@@ -96,10 +89,9 @@ def _delimiter(source: Source, lines: list[int], texts: list[str]) -> str | None
     counts = {mark: sum(mark in text.strip("\t") for text in body) for mark in "\t;,|"}
     mark = max(counts, key=lambda mark: counts[mark])
     if not counts[mark]:
-        return next(
-            (mark for mark in ";," if sample and mark in sample[0] and not any(" " in text for text in sample)),
-            None,
-        )
+        if any(" " in text for text in sample):
+            return None
+        return next((mark for mark in "\t;," if any(mark in text.strip() for text in texts)), None)  # mostly lone nodes
     # As in "179,2310 1": members, then white space and a number.
     tails = [re.fullmatch(r"((?:[^\s,;]*[,;] ?)*[^\s,;]+)\s+([-+.\deE]+)", text) for text in body]
     if all(tail and is_number(tail[2]) for tail in tails) and (
@@ -149,8 +141,6 @@ def names_a_node(name: str) -> bool:
 
 def _names_columns(row: list[str], earlier: list[list[str]], following: list[str]) -> bool:
     names = list(filter(None, row))
-    if VALUE.fullmatch(names[-1]) and following and all(map(_is_numeric, following)):
-        return True
     if all(map(_NUMBERED.fullmatch, names)):  # unless the labels are of that kind too
         return bool(following) and not any(map(_NUMBERED.fullmatch, itertools.chain(following, *earlier)))
     nodes, edges, weights = (
@@ -169,23 +159,27 @@ def _leading_rows(source: Source, rows: list[list[str]], lines: list[int], delim
         words = {field for row in rows[:count] for field in row if not _is_numeric(field)}
         return bool(words) and all(words.isdisjoint(row) for row in rows[count:])
 
+    def doubted(count: int) -> int:
+        source.warn(
+            f"line {lines[count - 1]}, {' '.join(rows[count - 1])[:60]!r}, was taken as a title or header: "
+            f"settle it with {option('header', True)} or {option('header', False)}"
+        )
+        return count
+
     for at, (row, following) in enumerate(itertools.pairwise([*rows[:6], []][:6])):
         if _names_columns(row, rows[:at], following) and never_recur(at + 1):
-            return at + 1
+            could_be_edges = delimiter is not None and any(len(title) > 1 for title in rows[:at])
+            return doubted(at + 1) if could_be_edges and not source.options.header else at + 1
     if source.options.header:
         return 1
     count = next((at for at, row in enumerate(rows[:6]) if all(map(_is_numeric, row))), 0)
     if count and len(rows) > count + 1 and all(all(map(_is_numeric, row)) for row in rows[count:]):
         # Prose above numbers, but not a line of numbers with a slip in it.
-        count *= not any(row[0].isdecimal() and 2 * sum(map(_is_numeric, row)) >= len(row) for row in rows[:count])
-    else:  # among labels, only a lone field with spaces in it looks like a title
-        count = int(delimiter is not None and len(rows) > 1 == len(rows[0]) and " " in rows[0][0] and never_recur(1))
-    if count:
-        source.warn(
-            f"line {lines[count - 1]}, {' '.join(rows[count - 1])[:60]!r}, was taken as a title or header: "
-            f"settle it with {option('header', True)} or {option('header', False)}"
-        )
-    return count
+        is_slip = any(row[0].isdecimal() and 2 * sum(map(_is_numeric, row)) >= len(row) for row in rows[:count])
+        return 0 if is_slip else doubted(count)
+    # Among labels, only a lone field with spaces in it looks like a title.
+    is_title = delimiter is not None and len(rows) > 1 == len(rows[0]) and " " in rows[0][0] and never_recur(1)
+    return doubted(1) if is_title else 0
 
 
 def tidy_labels(rows: list[list[str]]) -> list[list[str]]:

@@ -122,7 +122,7 @@ def symmetric_half(starts: Ints, columns: Ints, values: Floats) -> SparseTensor 
     rows, values = rows.tiled(values, len(starts) - 1)
     tensor = SparseTensor.__new__(SparseTensor)
     tensor._hold(rows, values, symmetric_weights(rows.table, values), len(starts) - 1)
-    tensor._log_largest = math.log(largest)
+    tensor._log_largest = log_or_floor(largest)
     return tensor
 
 
