@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import itertools
 import json
 
 import numpy as np
@@ -239,6 +240,18 @@ MAT = {
 def test_mat(tmp_path, kind):
     scipy.io.savemat(tmp_path / "a.mat", {"note": "text", "count": 3, "T": MAT[kind][0]})
     assert_array_equal(tp.read(tmp_path / "a.mat").to_dense(), MAT[kind][1])
+
+
+@pytest.mark.parametrize("kind", MAT)
+def test_a_damaged_mat_never_crashes(kind):
+    scipy.io.savemat(stream := io.BytesIO(), {"T": MAT[kind][0]})
+    data, refused = stream.getvalue(), 0
+    for at, byte in itertools.product(range(128, len(data), 4), (0, 14, 200)):
+        try:
+            read("a.mat", data[:at] + bytes([byte]) + data[at + 1 :], symmetric=False)
+        except tp.InvalidInputError:
+            refused += 1
+    assert refused > 10
 
 
 def test_mat_with_several_candidates(tmp_path):

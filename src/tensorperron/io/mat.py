@@ -16,6 +16,7 @@ from ..tensors.base import Tensor
 from ..tensors.packed import SymmetricTensor
 from ..tensors.sparse import index_table
 from .entries import sparse_tensor
+from .mat_tags import check_tags
 from .source import Source, option
 
 _NUMERIC = {"double", "single", "logical", "sparse"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
@@ -91,6 +92,10 @@ def _tensor(source: Source, value: Any) -> Tensor:
         return from_factors(value["lambda"], list(value["u"]))
     if kind == "tensor":
         value = np.reshape(value["data"], integers("size"), order="F")
+    elif hasattr(value, "check_format"):  # a sparse matrix's indices come straight from the file
+        value.check_format()
+        if (np.diff(value.indptr) < 0).any():
+            raise ValueError("a sparse matrix's columns overlap")
     elif isinstance(value, dict):
         raise source.error(f"the variable, with fields {', '.join(value)}, is no kind of tensor known here")
     return SymmetricTensor.from_dense(value) if symmetric else as_tensor(value)._checked()
@@ -98,6 +103,8 @@ def _tensor(source: Source, value: Any) -> Tensor:
 
 class _Version5:
     def __init__(self, file: Any) -> None:
+        check_tags(file.read())
+        file.seek(0)
         self._file = file
 
     def variables(self) -> dict[str, tuple[tuple[int, ...], str]]:
@@ -142,9 +149,7 @@ class _Hdf5:
             from scipy.sparse import csc_matrix
 
             data, rows, starts = (item[part][()] if part in item else np.empty(0) for part in ("data", "ir", "jc"))
-            matrix = csc_matrix((data, np.asarray(rows, np.int64), starts.astype(np.int64)), shape)
-            matrix.check_format()
-            return matrix
+            return csc_matrix((data, np.asarray(rows, np.int64), starts.astype(np.int64)), shape)
         if not hasattr(item, "shape"):
             return {field: self._value(part, levels - 1) for field, part in item.items()} if levels else {}
         if item.attrs.get("MATLAB_empty"):
