@@ -78,6 +78,14 @@ def test_thousands_of_components_are_solved_together():
     assert len(steps) < 300
 
 
+@pytest.mark.parametrize("method", ["auto", "noda"])
+def test_a_large_component_is_solved_without_a_copy(monkeypatch, method):
+    monkeypatch.setattr("tensorperron.tensors.rows._COSTLY_COPY", 0)
+    path, radius = tp.gallery.loose_path(200, 3)
+    H = tp.Hypergraph([*path.edges, "abc"], nodes="z")
+    assert_solves(tp.spectral_radius(H, method=method), H, radius)
+
+
 def test_a_long_cascade_of_splits_takes_few_rounds():
     dim = 30_000
     inner = np.arange(1, dim - 1)

@@ -18,6 +18,8 @@ from .cubical import is_mapped
 _WIDEST_CLIQUE = 6
 # Above this order the blow-up series needs x >= 0.
 _SIGNED_ORDER = 64
+# Rows with this many members are not copied just to leave a few indices out.
+_COSTLY_COPY = 1 << 24
 
 
 class RowList(NamedTuple):
@@ -180,6 +182,8 @@ class Rows(Stored):
             rows = _without_loose_ends(inside.reshape(-1, self.order), self.dim)
 
     def _restrict(self, index: Ints, blocks: Blocks | None = None) -> Tensor:
+        if self.symmetric and len(self._rows.members) > _COSTLY_COPY and len(index) > 0.9 * self.dim:
+            return super()._restrict(index, blocks)
         within, numbers = np.full(self.dim, -1, np.int32), np.zeros(self.dim, np.int32)
         within[index], numbers[index] = 0 if blocks is None else blocks.labels, np.arange(len(index))
         members, kept = kernels.restrict_rows(*self._rows, within, numbers)
