@@ -4,7 +4,7 @@
 #   tools/check_install.sh wheel|sdist|git   the main job and the C examples; the wheel is built from the sdist
 #   tools/check_install.sh oldest            all tests, on the oldest NumPy and SciPy that are declared
 #   tools/check_install.sh python PYTHON     all tests, on another interpreter
-#   tools/check_install.sh audit             repair the wheel to manylinux (needs auditwheel and patchelf)
+#   tools/check_install.sh audit             repair the wheel to manylinux (pip install auditwheel patchelf)
 set -euo pipefail
 top=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -19,7 +19,10 @@ case $mode in
 esac
 case $mode in
     wheel) source=$(echo dist/*.whl) ;;
-    audit) auditwheel show dist/*.whl && auditwheel repair dist/*.whl && source=$(echo wheelhouse/*.whl) ;;
+    audit)
+        auditwheel repair dist/*.whl
+        source=$(echo wheelhouse/*.whl)
+        ;;
     git) source="git+file://$top" ;;
     sdist) source=$(echo dist/*.tar.gz) ;;
     python) source=$(echo dist/*.tar.gz) tests=() ;;
