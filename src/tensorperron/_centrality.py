@@ -19,7 +19,6 @@ from ._interop import as_tensor
 from ._reducible import Solution, solve_each_block, solve_reducible
 from ._result import Result
 from ._solve import Options, Start, solve, solve_irreducible, spectral_radius
-from ._wide import Wide
 from .tensors.base import Tensor
 
 
@@ -78,7 +77,6 @@ def _rank_components(
         return result, result.vector / (result.vector.sum() or 1)
 
     def strategy(run: Run, tensor: Tensor, start: Start) -> Solution:
-        start = start if isinstance(start, Wide) else Wide.of(start)
         return (solve_each_block if per_component else solve_reducible)(run, tensor, blocks, start)
 
     result = solve(tensor, options, strategy, reported)

@@ -197,12 +197,11 @@ class Hypergraph:
 
     def _on_nodes(self, chosen: Mask) -> Hypergraph:
         """The chosen nodes, and the edges among them."""
-        numbers = np.cumsum(chosen, dtype=np.int32) - 1
-        members, kept = kernels.restrict_rows(*self._edges, chosen.astype(np.int32) - 1, numbers)
+        edges, kept = self._edges.on_nodes(chosen)
         labels = self._labels
         labels = labels[chosen] if isinstance(labels, np.ndarray) else list(itertools.compress(labels, chosen))
         weights = None if self._weights is None else self._weights[kept]
-        return self._of(RowList.of_sizes(members, self._edges.sizes[kept]), weights, labels)
+        return self._of(edges, weights, labels)
 
 
 def subsets_of(count: int, k: int) -> Ints:

@@ -22,7 +22,7 @@ class Solution(NamedTuple):
     vector: Floats
 
 
-def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> Solution:
+def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
     tensor = tensor._for_blocks()
     share = 1 if tensor.symmetric else 0.5
     problem, point, index = _solve_blocks(run, tensor, blocks, start, share)
@@ -38,21 +38,19 @@ def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> So
         return Solution(point, x * np.count_nonzero(tied) ** (-1 / tensor.order))
 
     # On these indices the eigenvector is positive, and every method converges to it.
-    start = Wide.of(np.ones(tensor.dim))
-    solved = point.wide
-    start.put(
-        index,
-        Wide(solved.fraction, solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent))),
+    guess, solved = Wide.of(np.ones(tensor.dim)), point.wide
+    guess.put(
+        index, Wide(solved.fraction, solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent)))
     )
-    start.put(~tied[blocks.labels], Wide.of(1.0))
+    guess.put(~tied[blocks.labels], Wide.of(1.0))
     problem = Problem(tensor._restrict(support), run.threads)
     run.index, run.rest_upper, failure = support, run.upper, run.failure
-    point, _ = run.iterate(problem, problem.at(start.take(support)))
+    point, _ = run.iterate(problem, problem.at(guess.take(support)))
     run.failure = failure or run.failure
     return Solution(point, run.embed(problem.normalised(point)))
 
 
-def solve_each_block(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> Solution:
+def solve_each_block(run: Run, tensor: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
     """The Perron vector of every block of a symmetric tensor, each with Σ x^m = 1."""
     x = np.zeros(tensor.dim)
     _, point, _ = _solve_blocks(run, tensor, blocks, start, 1, x)
@@ -61,7 +59,7 @@ def solve_each_block(run: Run, tensor: Tensor, blocks: Blocks, start: Wide) -> S
 
 
 def _solve_blocks(
-    run: Run, tensor: Tensor, blocks: Blocks, x: Wide, share: float, each: Floats | None = None
+    run: Run, tensor: Tensor, blocks: Blocks, x: Floats | Wide, share: float, each: Floats | None = None
 ) -> tuple[Problem, Point, Ints]:
     """Iterate on all blocks at once, cutting away those that are settled: beaten or, given `each` to
     write the vectors to, converged. Returns the last problem and point, and the indices that are left."""

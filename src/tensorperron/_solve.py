@@ -154,7 +154,7 @@ def dominant(run: Run, tensor: Tensor, start: Start) -> Solution:
         blocks, resume = tensor._probe_blocks(), point.vector
     if blocks is None or blocks.count == 1:
         return solve_irreducible(run, tensor, resume)
-    return solve_reducible(run, tensor, blocks, start if isinstance(start, Wide) else Wide.of(start))
+    return solve_reducible(run, tensor, blocks, start)
 
 
 def solve_irreducible(run: Run, tensor: Tensor, start: Start) -> Solution:

@@ -52,14 +52,19 @@ def _chunks(client: Client, array: Any, rows: Any = None) -> tuple[Any, list[Any
         with client.as_current():
             array = array.copy().compute_chunk_sizes()
     if rows is None:
-        whole = all(len(chunks) == 1 for chunks in array.chunks[1:])
-        rows = array.chunks[0] if whole else max(1, min(array.chunksize[0], 2**24 * len(array) // max(array.size, 1)))
-        if len(array) // len(worker_threads(client)) > 0 and whole and len(array.chunks[0]) == 1:
-            rows = -(-len(array) // len(worker_threads(client)))
+        rows = _row_chunks(array, len(worker_threads(client)))
     elif array.shape != (sum(rows),):
         raise InvalidInputError(f"the lengths do not match: {sum(rows)} rows, but values of shape {array.shape}")
     array = array.rechunk((rows, *[-1] * (array.ndim - 1)))
     return array, client.compute(list(array.to_delayed().ravel()))
+
+
+def _row_chunks(array: Any, workers: int) -> Any:
+    if any(len(chunks) > 1 for chunks in array.chunks[1:]):  # whole slices, in slabs of bounded size
+        return max(1, min(array.chunksize[0], 2**24 * len(array) // max(array.size, 1)))
+    if len(array.chunks[0]) == 1 and len(array) >= workers:  # a lone chunk is shared out
+        return -(-len(array) // workers)
+    return array.chunks[0]
 
 
 def _firsts(array: Any) -> list[int]:

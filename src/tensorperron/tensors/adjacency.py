@@ -56,10 +56,8 @@ class Adjacency(Rows):
         return orders
 
     def _with_order(self, nodes: Mask, order: int) -> Adjacency:
-        numbers = np.cumsum(nodes, dtype=np.int32) - 1
-        members, kept = kernels.restrict_rows(*self._rows, nodes.astype(np.int32) - 1, numbers)
-        edges = RowList.of_sizes(members, self._rows.sizes[kept], order)
-        return Adjacency(edges, self._edge_weights()[kept], range(numbers[-1] + 1), self._extra_depth)
+        edges, kept = self._rows.on_nodes(nodes, order)
+        return Adjacency(edges, self._edge_weights()[kept], range(np.count_nonzero(nodes)), self._extra_depth)
 
     def _edge_weights(self) -> Floats:
         return np.ones(self._rows.length) if self._weights is None else self._weights

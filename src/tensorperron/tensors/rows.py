@@ -67,6 +67,12 @@ class RowList(NamedTuple):
         at = np.repeat(self.starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
         return RowList.of_sizes(self.members[at], sizes, width)
 
+    def on_nodes(self, chosen: Mask, width: int | None = None) -> tuple[RowList, Mask]:
+        """The rows whose members are all chosen, renumbered, and which rows those are."""
+        numbers = np.cumsum(chosen, dtype=np.int32) - 1
+        members, kept = kernels.restrict_rows(*self, chosen.astype(np.int32) - 1, numbers)
+        return RowList.of_sizes(members, self.sizes[kept], width), kept
+
     def tiled(self, weights: Any, dim: int) -> tuple[RowList, Any]:
         """Rows of one size with their weights, in an order that is kind to the cache where that pays."""
         if dim < 1 << 15 or self.length < max(1 << 17, 2 * dim):
