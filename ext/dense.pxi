@@ -22,8 +22,10 @@ cdef class DenseKernel(Kernel):
         while self.length < SHORTEST_ROW and self.inner < order - 1:
             self.inner += 1
             self.length *= dim
-        if first % self.length or values.shape[0] % self.length or first + len(values) > int(dim) ** <object>order:
+        if first % self.length or values.shape[0] % self.length:
             raise ValueError("the values are not whole rows of the tensor")
+        if not 0 <= first <= int(dim) ** <object>order - len(values):
+            raise ValueError("the values lie outside the tensor")
         self.first_row = first // self.length
         self.grain = max(<int64_t>GRAIN, 4 * self.length)
         cdef int64_t size = values.shape[0], rows = size // self.length
@@ -72,11 +74,12 @@ cdef class DenseKernel(Kernel):
                          const double **rows) noexcept nogil:
         """One row from each quarter of [first, last), and how many are real; the rest repeat the first."""
         cdef int r, real = 0
+        cdef int64_t row  # counted within these values; `numbers` count within the whole tensor
         for r in range(4):
-            numbers[r] = first + r * ((last - first + 3) // 4) + turn
-            real += numbers[r] < last
-            rows[r] = &self.values[(numbers[r] if numbers[r] < last else numbers[0]) * self.length]
-            numbers[r] += self.first_row
+            row = first + r * ((last - first + 3) // 4) + turn
+            real += row < last
+            rows[r] = &self.values[row * self.length] if row < last else rows[0]
+            numbers[r] = self.first_row + row
         return real
 
     cdef void add_along(self, const double *x, int64_t first, int64_t last, const double *table,

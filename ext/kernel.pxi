@@ -80,6 +80,15 @@ cdef class Kernel:
         self.contract_into(optional_vector(x, self.dim), &out[0], NULL, threads)
         return g
 
+    def contract_between(self, const double[::1] x not None, int64_t start, int64_t stop, int threads=1):
+        """What the stored rows that begin in [start, stop) add to A x^(m-1): one thread's work, for tests."""
+        if not 0 <= start <= stop <= self.size:
+            raise ValueError("the range is outside the stored entries")
+        g = np.zeros(self.dim)
+        cdef double[::1] out = g
+        check(self.add_threaded(optional_vector(x, self.dim), start, stop, &out[0], NULL, threads))
+        return g
+
     def step(self, const double[::1] x not None, const double[::1] step, int threads):
         """Advance, contract and measure: (x, excess, value, least, most, residual), or None."""
         moved, excess = empty(self.dim), empty(self.dim)

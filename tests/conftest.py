@@ -2,11 +2,18 @@ import json
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, settings
 
 from tensorperron._kernels import kernels
 from tensorperron.cli import main
 
 from . import public_data
+
+# Seeded and untimed. Our fixtures only choose an instruction set or a folder, so examples may share them.
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
 
 
 @pytest.fixture

@@ -306,7 +306,7 @@ def test_npy():
         ("a.tns", "sptensor\n3\n2 2 2\n1000000000000000\n", "too large"),
         ("a.tns", "tensor\n3\n100000 100000 100000\n1\n", "too large"),
         ("a.tns", "ktensor\n2\n2 2\n1\n1\nmatrix\n2\n2 1\n1\n", "truncated"),
-        ("a.tns.gz", gzip.compress(ENTRIES.encode())[:-12], "gzip data is truncated"),
+        ("a.tns.gz", gzip.compress(ENTRIES.encode(), mtime=0)[:-12], "gzip data is truncated"),
         ("a.txt", "179,2310 1\n", "line 1: .*weight, a category or a further node.*--weights last"),
         ("a.txt", "1 2 0.5\n", "line 1: .*ambiguous.*--weights last"),
         ("a.txt", "1,0,1\n1,1,0\n0,1,1\n", "--format incidence"),

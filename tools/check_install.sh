@@ -34,7 +34,7 @@ case $mode in
 esac
 
 "$python" -m venv env
-env/bin/pip install --quiet "$source" "${pins[@]}" pytest Cython setuptools
+env/bin/pip install --quiet "$source" "${pins[@]}" pytest hypothesis Cython setuptools
 cp -r "$top/tests" "$top/examples" "$top/docs" "$top/README.md" "$top/LICENSE" "$top/pyproject.toml" .
 env/bin/tensorperron examples/problem3.tns | grep "= 41.00485410"
 env/bin/python -W error -c "
