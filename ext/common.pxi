@@ -3,7 +3,7 @@
 cimport cython  # no-cython-lint
 from cpython.exc cimport PyErr_CheckSignals  # no-cython-lint
 from libc.math cimport INFINITY, ceil, exp, expm1, fabs, frexp, ldexp, log2, pow, sqrt  # no-cython-lint
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t  # no-cython-lint
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t  # no-cython-lint
 from libc.stdlib cimport calloc, free, malloc  # no-cython-lint
 from libc.string cimport memcmp, memcpy, memmove, memset  # no-cython-lint
 

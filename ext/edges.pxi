@@ -9,11 +9,39 @@ cdef struct RowList:
     int64_t count
 
 
-cdef RowList row_list(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width) noexcept:
+cdef RowList row_list(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width) except *:
+    """The rows, once it is checked that each lies inside members."""
     cdef const int32_t *first = &members[0] if members.shape[0] else NULL
+    cdef Py_ssize_t row, count
+    if width < 1:
+        raise ValueError("the width must be positive")
     if offsets is None:
         return RowList(first, NULL, width, members.shape[0] // width)
-    return RowList(first, &offsets[0], width, offsets.shape[0] - 1)
+    count = offsets.shape[0] - 1
+    if count < 0 or offsets[0] != 0 or offsets[count] != members.shape[0]:
+        raise ValueError("the offsets do not span the members")
+    for row in range(count):
+        if offsets[row + 1] < offsets[row]:
+            raise ValueError("the offsets decrease")
+    return RowList(first, &offsets[0], width, count)
+
+
+cdef int check_indices(const int32_t[::1] indices, Py_ssize_t bound) except -1:
+    """Every loop that indexes by an array calls this first, whatever its caller has checked."""
+    cdef uint32_t limit = max(0, min(bound, <Py_ssize_t>INT32_MAX)), outside = 0
+    cdef Py_ssize_t at
+    with nogil:
+        for at in range(indices.shape[0]):
+            outside |= <uint32_t>indices[at] >= limit
+    if outside:
+        raise ValueError(f"an index is outside 0..{bound - 1}")
+    return 0
+
+
+cdef int check_table(const int32_t[:, ::1] rows, Py_ssize_t bound) except -1:
+    if rows.shape[1] < 1:
+        raise ValueError("the rows are empty")
+    return check_indices(np.asarray(rows).reshape(-1), bound)
 
 
 cdef inline int64_t row_begin(const RowList *rows, int64_t row) noexcept nogil:
@@ -84,6 +112,8 @@ def merge_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t w
                const double[::1] weights):
     """Weights with each repeated row's total on its first copy, and 0 on the others."""
     cdef RowList rows = row_list(members, offsets, width)
+    if weights is not None and weights.shape[0] != rows.count:
+        raise ValueError("the weights do not match the rows")
     if rows.count >> 31:
         raise OverflowError("repeats can be merged among at most 2^31 rows")
     totals = np.zeros(rows.count)
@@ -127,6 +157,7 @@ def restrict_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_
                   const int32_t[::1] blocks, const int32_t[::1] numbers):
     """(renumbered members, mask) of the rows that lie inside one block; block -1 holds none."""
     cdef RowList rows = row_list(members, offsets, width)
+    check_indices(members, min(blocks.shape[0], numbers.shape[0]))
     mask, chosen = empty(rows.count, np.uint8), empty(members.shape[0], np.int32)
     cdef uint8_t[::1] keep = mask
     cdef int32_t[::1] out = chosen
@@ -145,6 +176,7 @@ def restrict_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_
 
 def close_gaps(int32_t[::1] members, Py_ssize_t bound):
     """Renumber members, all below bound, to 0, 1, 2, ... in place; return the numbers that they had."""
+    check_indices(members, bound)
     used = np.zeros(bound, np.uint8)
     cdef uint8_t[::1] seen = used
     cdef int32_t[::1] numbers
@@ -164,6 +196,9 @@ def close_gaps(int32_t[::1] members, Py_ssize_t bound):
 def tile_rows(const int32_t[:, ::1] rows, const double[::1] weights, Py_ssize_t dim):
     """(members, weights) with the rows grouped by the ranges that their last two members lie in, so that
     a contraction finds those two in the cache."""
+    check_table(rows, dim)
+    if rows.shape[1] < 2 or (weights is not None and weights.shape[0] != rows.shape[0]):
+        raise ValueError("the rows are too narrow, or do not match the weights")
     cdef int shift = max(12, int(dim).bit_length() - 7)
     cdef Py_ssize_t row, place, at, tile, side = (dim >> shift) + 1, width = rows.shape[1]
     members, moved = empty(rows.shape[0] * width, np.int32), None if weights is None else empty(rows.shape[0])
@@ -207,7 +242,7 @@ def upper_triangle(const int64_t[::1] starts, const int32_t[:] columns, const do
     # Rows are met in order, so each row's lower entries are matched from left to right.
     cdef int64_t[::1] unmatched = np.array(starts)
     cdef int32_t column, last
-    if starts[0] != 0 or starts[dim] > min(values.shape[0], columns.shape[0]) or (np.diff(starts) < 0).any():
+    if dim < 1 or starts[0] != 0 or starts[dim] > min(values.shape[0], columns.shape[0]) or (np.diff(starts) < 0).any():
         return None
     for row in range(dim):
         last = row - 1

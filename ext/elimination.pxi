@@ -30,6 +30,9 @@ cdef class Elimination:
     def __init__(self, const int64_t[::1] starts, const int32_t[::1] targets, const double[::1] weights,
                  slack):
         cdef Py_ssize_t node, at, count = len(slack), room = WIDEST * WIDEST
+        if row_list(targets, starts, 1).count != count or weights.shape[0] != targets.shape[0]:
+            raise ValueError("the links do not match their weights, or the slack")
+        check_indices(targets, count)
         self.starts, self.targets, self.weights = starts, targets, weights
         self.heavy = (np.diff(starts) > HEAVY).view(np.uint8)
         with nogil:
@@ -167,6 +170,7 @@ cdef class Elimination:
 
     def forward(self, double[::1] b):
         """Carry b, in place, from the eliminated nodes to the core."""
+        optional_vector(b, self.pivot.shape[0])
         cdef Py_ssize_t turn
         cdef int32_t node, h
         with nogil:
@@ -179,6 +183,7 @@ cdef class Elimination:
 
     def backward(self, double[::1] u):
         """Finish in place: u holds the solution on the core, and what `forward` left elsewhere."""
+        optional_vector(u, self.pivot.shape[0])
         cdef Py_ssize_t turn
         cdef int32_t node, h
         with nogil:

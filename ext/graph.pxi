@@ -10,15 +10,21 @@ cdef inline int32_t root_of(int32_t *parent, int32_t node) noexcept nogil:
 def join_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width, int32_t[::1] lowest):
     """Join the members of each row. lowest[i] is, before and after, the lowest index connected to i."""
     cdef RowList rows = row_list(members, offsets, width)
+    check_indices(members, lowest.shape[0])
     cdef int32_t *parent = &lowest[0]
     cdef int64_t row, at, begin, groups = 0
     cdef int32_t root, other
+    for at in range(lowest.shape[0]):
+        if not 0 <= parent[at] <= at:
+            raise ValueError("an index is joined to one that is not lower")
     with nogil:
         for at in range(lowest.shape[0]):
             groups += parent[at] == at
         for row in range(rows.count):
             if groups == 1:
                 break
+            if row_size(&rows, row) == 0:
+                continue
             begin = row_begin(&rows, row)
             root = root_of(parent, rows.members[begin])
             for at in range(begin + 1, begin + row_size(&rows, row)):
@@ -33,6 +39,7 @@ def join_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t wi
 
 cdef tuple group_by_index(const int32_t[:, ::1] rows, Py_ssize_t dim, bint by_head):
     """(starts, items): the other members of each head's rows, or the rows that each index is a tail of."""
+    check_table(rows, dim)
     starts = np.zeros(dim + 2, np.int64)
     items = empty(rows.shape[0] * (rows.shape[1] - 1), np.int32)
     cdef int64_t[::1] start = starts

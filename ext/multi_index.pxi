@@ -58,6 +58,9 @@ cdef class MultiIndices:
 
     def ranks(self, const int32_t[:, ::1] tuples):
         """The rank of each sorted tuple."""
+        check_table(tuples, self.dim)
+        if tuples.shape[1] != self.order:
+            raise ValueError("the tuples are not of this order")
         found = np.full(tuples.shape[0], self.size - 1, np.int64)
         cdef int64_t[::1] out = found
         cdef Py_ssize_t row, place
@@ -115,6 +118,8 @@ cdef Status gather_part(void *argument, int part, int parts) noexcept nogil:
 
 def fold_multiplicities(const int32_t[:, ::1] tuples, const double[::1] values):
     """Each value times its sorted tuple's number of permutations, over the order; inf on overflow."""
+    if tuples.shape[0] != values.shape[0]:
+        raise ValueError("the values do not match the tuples")
     weights = empty(values.shape[0])
     cdef double[::1] out = weights
     cdef Py_ssize_t row, place, run, order = tuples.shape[1]

@@ -41,6 +41,8 @@ cdef class PackedKernel(Kernel):
 
     def __init__(self, const double[::1] values, MultiIndices indices not None, int64_t first=0):
         cdef int k, order = indices.order
+        if not 0 <= first <= indices.size - values.shape[0]:
+            raise ValueError("the values lie outside the tensor")
         self.values, self.indices, self.first = values, indices, first
         self.reciprocals = 1 / np.arange(order + 1.0).clip(1)
         self.tabled = 1

@@ -38,6 +38,7 @@ cdef class RowsKernel(Kernel):
                  int order, Py_ssize_t dim, bint symmetric):
         self.arrays = members, offsets, weights
         self.rows, self.symmetric = row_list(members, offsets, order), symmetric
+        check_indices(members, dim)
         if weights is not None and weights.shape[0] != self.rows.count:
             raise ValueError("the weights do not match the rows")
         self.weights = &weights[0] if weights is not None and self.rows.count else NULL
@@ -45,7 +46,7 @@ cdef class RowsKernel(Kernel):
         depth = self.find_hubs(members, dim) + order + 4
         self.grain = max(<int64_t>GRAIN // 4, dim // 2)
         if offsets is not None:
-            depth = self.find_norms(members.shape[0])
+            depth = self.find_norms()
             self.grain = max(1, 16384 // (order * order), dim // (4 * order))
         self.describe(order, dim, self.rows.count, depth, <double>members.shape[0] * order)
 
@@ -53,16 +54,12 @@ cdef class RowsKernel(Kernel):
         free(self.norms)
 
     cdef int64_t find_hubs(self, const int32_t[::1] members, Py_ssize_t dim) except -1:
-        """Check the members, choose the shortest run whose hubs are few, and return the longest sum."""
+        """Choose the shortest run whose hubs are few, and return the longest sum."""
         degrees = np.zeros(dim, np.int64)
         cdef int64_t[::1] degree = degrees
         cdef Py_ssize_t at, longest = 0
-        cdef int32_t member
         for at in range(members.shape[0]):
-            member = members[at]
-            if not 0 <= member < dim:
-                raise ValueError(f"index {member} is outside 0..{dim - 1}")
-            degree[member] += 1
+            degree[members[at]] += 1
         for at in range(dim):
             longest = max(longest, degree[at])
         self.run = 2048 if longest <= 2048 else 256
@@ -73,8 +70,8 @@ cdef class RowsKernel(Kernel):
         self.hubs = hubs.astype(np.int32)
         return min(longest, self.run * (self.order if self.symmetric else 1))
 
-    cdef double find_norms(self, int64_t members) except -1:
-        """Check the offsets, run the series of each size on ones, and return the rounding depth."""
+    cdef double find_norms(self) except -1:
+        """Check the sizes, run the series of each size on ones, and return the rounding depth."""
         cdef int64_t row, size, degree, depth = 0
         cdef double[::1] work = np.ones(self.workspace())
         cdef double *first = &work[BATCH * self.order]
@@ -85,8 +82,6 @@ cdef class RowsKernel(Kernel):
         self.factorial = Wide(1, 0)
         for size in range(2, self.order):
             multiply(&self.factorial, size, 0)
-        if self.rows.offsets[0] != 0 or self.rows.offsets[self.rows.count] != members:
-            raise ValueError("the offsets do not span the members")
         for row in range(self.rows.count):
             size = row_size(&self.rows, row)
             if not 1 <= size <= self.order:

@@ -100,3 +100,33 @@ def test_linear_solves_match_lapack(monkeypatch, rng, module, solver, dim, degre
     wanted = np.linalg.solve(np.diag(slack + weights.sum(axis=1)) - weights, b)
     found = m_matrix.MMatrix(sparse.csr_array(weights), slack, connected=True).solve(b)
     assert_allclose(found, wanted, rtol=1e-11 if solver == "direct" else 2 * m_matrix._LEAST_CHANGE)
+
+
+def int32(*values):
+    return np.array(values, np.int32)
+
+
+INDEXING_CALLS = {
+    "close_gaps": lambda i: kernels.close_gaps(int32(0, i), 3),
+    "restrict_rows": lambda i: kernels.restrict_rows(int32(0, i), None, 2, int32(0, 0, 0), int32(0, 1, 2)),
+    "join_rows": lambda i: kernels.join_rows(int32(0, i), None, 2, int32(0, 1, 2)),
+    "join_rows, groups": lambda i: kernels.join_rows(int32(0, 1), None, 2, int32(0, 1, i)),
+    "tile_rows": lambda i: kernels.tile_rows(int32([0, i]), None, 3),
+    "strong_components": lambda i: kernels.strong_components(int32([0, i]), 3),
+    "propagate": lambda i: kernels.propagate(int32([i, 0]), np.zeros(3, np.int64), 1),
+    "ranks": lambda i: kernels.MultiIndices(2, 3).ranks(int32([0, i])),
+    "RowsKernel": lambda i: kernels.RowsKernel(int32(0, i), None, None, 2, 3, True),
+    "Elimination": lambda i: kernels.Elimination(np.array([0, 1, 1, 1]), int32(i), np.ones(1), np.ones(3)),
+    "sort_rows, offsets": lambda i: kernels.sort_rows(int32(0, 1), np.array([0, i, 2]), 2),
+    "merge_rows, offsets": lambda i: kernels.merge_rows(int32(0, 1), np.array([0, i, 2]), 2, None),
+    "DenseKernel, first": lambda i: kernels.DenseKernel(np.ones(3), 2, 3, False, 3 * i),
+    "PackedKernel, first": lambda i: kernels.PackedKernel(np.ones(1), kernels.MultiIndices(2, 2), i),
+}
+
+
+@pytest.mark.parametrize("name", INDEXING_CALLS)
+@pytest.mark.parametrize("index", [-1, 3, 2**31 - 1, -(2**31)])
+def test_a_compiled_loop_checks_what_it_indexes_by(name, index):
+    INDEXING_CALLS[name](2)
+    with pytest.raises(ValueError, match=r"outside|decrease|not lower"):
+        INDEXING_CALLS[name](index)
