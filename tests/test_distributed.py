@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ pytest.importorskip("distributed")
 import dask.array as da
 
 from tensorperron import distributed
+from tensorperron.distributed import cluster
 from tensorperron.distributed.cluster import connect
 
 
@@ -24,6 +26,45 @@ from tensorperron.distributed.cluster import connect
 def client():
     with connect(None, 2, 2) as client:
         yield client
+
+
+@contextmanager
+def no_unexpected_deaths(client):
+    """Lost shards are rebuilt, so a crash would not show in the answer. Yields a list for the pids that are killed."""
+
+    def losses():
+        return sum(event.get("action") == "remove-worker" for _, event in client.get_events("all"))
+
+    client.wait_for_workers(2)
+    pids, lost_before, killed = set(client.run(os.getpid).values()), losses(), []
+    yield killed
+    assert pids - set(client.run(os.getpid, on_error="return").values()) == set(killed), "a worker died"
+    assert losses() - lost_before <= len(killed), "a restarted worker died"
+
+
+@pytest.fixture(autouse=True)
+def killed(client, monkeypatch):
+    @contextmanager
+    def watched_connect(*arguments):  # the command's own cluster
+        with connect(*arguments) as own, no_unexpected_deaths(own):
+            yield own
+
+    monkeypatch.setattr(cluster, "connect", watched_connect)
+    with no_unexpected_deaths(client) as killed:
+        yield killed
+
+
+def test_a_death_that_retries_would_hide_is_noticed(client, killed):
+    remote = distributed.from_function(hilbert(), 3, 20)
+    killed.append(client.run(os.getpid)[next(iter(remote._shards._plan))])
+
+    def solve_after_a_crash():
+        with no_unexpected_deaths(client):
+            os.kill(killed[0], signal.SIGKILL)
+            assert tp.spectral_radius(remote).converged
+
+    with pytest.raises(AssertionError, match="a worker died"):
+        solve_after_a_crash()
 
 
 def hilbert():
@@ -54,6 +95,27 @@ def test_dense_and_sparse_arrays_reducible_or_not(seed):
     assert_same(da.from_array(array, chunks=2), array)
     indices, values = da.from_array(np.argwhere(array), chunks=(5, 1)), da.from_array(array[array > 0], chunks=7)
     assert_same(distributed.sparse_tensor(indices, values, len(array)), as_sparse(array))
+
+
+@pytest.mark.parametrize("shape", [(1001, 1001), (131, 131, 131)])
+def test_large_dense_slabs_with_odd_numbers_of_rows(tmp_path, rng, shape):
+    np.save(tmp_path / "a.npy", array := rng.random(shape, np.float32))
+    assert_same(distributed.read(tmp_path / "a.npy"), array)
+    assert_same(da.from_array(array, chunks=(37, *shape[1:])), array)
+
+
+@pytest.mark.parametrize("hold", [lambda array: array, lambda array: da.from_array(array, chunks=1)])
+def test_masks_mean_what_they_do_locally(hold):
+    edges, numbers = np.ma.masked_equal([[0, 1, 2], [2, 3, 999_999]], 999_999), np.ma.masked_equal([[1, 0], [1, 1]], 0)
+    assert_same(distributed.hypergraph(hold(edges)), tp.Hypergraph([[0, 1, 2], [2, 3]]))
+    for call in (
+        lambda: distributed.dense_tensor(hold(numbers)),
+        lambda: distributed.sparse_tensor(hold(numbers), np.ones(2), 2),
+        lambda: distributed.sparse_tensor(numbers.data, hold(numbers[0]), 2),
+        lambda: distributed.hypergraph(edges, hold(numbers[0])),
+    ):
+        with pytest.raises(tp.InvalidInputError, match="masked entries"):
+            call()
 
 
 def test_a_disconnected_hypergraph(rng):
@@ -133,13 +195,12 @@ def test_the_command_on_a_scheduler_and_on_its_own_workers(client, command, tmp_
 
 
 @pytest.mark.parametrize("kind", ["packed", "hypergraph"])
-def test_a_worker_killed_in_mid_solve_changes_nothing(client, kind):
-    client.wait_for_workers(2)
+def test_a_worker_killed_in_mid_solve_changes_nothing(client, killed, kind):
     if kind == "packed":
         remote = distributed.from_function(hilbert(), 3, 80, client=client)
     else:
         remote = distributed.hypergraph(da.from_array(random_triples(3000, 200), chunks=(500, 3)), client=client)
-    wanted, killed = tp.spectral_radius(remote), []
+    wanted = tp.spectral_radius(remote)
 
     def kill(result):
         if result.iterations == 3:

@@ -17,7 +17,9 @@ from ._checks import (
     Floats,
     Ints,
     Mask,
+    as_array,
     entry_range,
+    is_masked,
     real_array,
     require_memory,
     whole_number,
@@ -35,9 +37,9 @@ MAX_SUBSETS = 2**31 - 1
 class Hypergraph:
     """A hypergraph from iterables of hashable labels, or from an (E, k) array of integer labels.
 
-    A repeated edge adds its weight, a node repeated in an edge counts once, and an edge that is empty or
-    has weight 0 is dropped. The nodes are `nodes`, which may be isolated, then the others: in ascending
-    order if all are integers, and otherwise as they first appear.
+    A repeated edge adds its weight, a node repeated in an edge counts once, a masked member is padding, and
+    an edge that is empty or has weight 0 is dropped. The nodes are `nodes`, which may be isolated, then the
+    others: in ascending order if all are integers, and otherwise as they first appear.
     """
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
@@ -46,13 +48,15 @@ class Hypergraph:
         if parts:
             edges, weights = parts[0], parts[1] if weights is None else weights
             nodes = parts[2] if nodes is None else [*nodes, *parts[2]]
-        elif not isinstance(edges, np.ndarray) and hasattr(edges, "__array__"):
-            edges = np.asarray(edges)
+        elif hasattr(edges, "__array__"):
+            edges = as_array(edges)
         if isinstance(edges, np.ndarray) and edges.dtype.kind in "iu":
             if edges.ndim != 2 and edges.size:
                 raise InvalidInputError(f"an array of edges must have shape (E, k), not {edges.shape}")
-            members, labels = number_integers(edges)
             sizes: Ints = np.broadcast_to(edges.shape[-1], len(edges))
+            if is_masked(edges):
+                edges, sizes = np.ma.compressed(edges), np.ma.count(edges, axis=1)
+            members, labels = number_integers(edges)
         else:
             members, sizes, labels = _number_labels(edges)
         if nodes is not None:
@@ -224,12 +228,12 @@ def number_integers(values: Ints) -> tuple[Ints, Ints]:
 def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     if isinstance(edges, str | bytes):
         raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
-    if isinstance(edges, np.ndarray):
+    if isinstance(edges, np.ndarray) and not is_masked(edges):
         edges = edges.tolist()
     try:
         edges = list(edges.values() if isinstance(edges, Mapping) else edges)
         if not set(map(type, edges)) <= {list, tuple, set, frozenset}:
-            edges = [edge.tolist() if isinstance(edge, np.ndarray) else tuple(edge) for edge in edges]
+            edges = list(map(_listed, edges))
         flat = list(itertools.chain.from_iterable(edges))
         labels: list[Any] = list(dict.fromkeys(flat))
     except TypeError as error:
@@ -244,10 +248,17 @@ def _number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     return members, np.fromiter(map(len, edges), np.int64, len(edges)), labels
 
 
+def _listed(labels: Any) -> Any:
+    """Labels as Python's own objects. A masked one is padding."""
+    if is_masked(labels) and labels.ndim == 1:
+        labels = labels.compressed()
+    return labels.tolist() if isinstance(labels, np.ndarray) else tuple(labels)
+
+
 def put_first(nodes: Any, members: Ints, labels: Labels) -> tuple[Ints, Labels]:
     labels = label_list(labels)
     try:
-        ordered = dict.fromkeys(itertools.chain(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes, labels))
+        ordered = dict.fromkeys(itertools.chain(_listed(nodes), labels))
     except TypeError as error:
         raise InvalidInputError(f"nodes must be an iterable of hashable labels: {error}") from None
     numbers = {label: number for number, label in enumerate(ordered)}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from distributed import Client
 
-from .._checks import MAX_ORDER, Floats, Ints, entry_range, order_and_dim, real_array, whole_number
+from .._checks import MAX_ORDER, Floats, Ints, as_array, entry_range, order_and_dim, real_array, whole_number
 from .._errors import InvalidInputError
 from .._hypergraph import Hypergraph, put_first
 from .._kernels import kernels
@@ -47,7 +47,7 @@ def _chunks(client: Client, array: Any, rows: Any = None) -> tuple[Any, list[Any
     """The array cut along its first axis alone, and a future for each chunk."""
     import dask.array as da
 
-    array = da.asarray(array)
+    array = da.asanyarray(as_array(array) if isinstance(array, list | tuple) else array)  # keeps any mask
     if np.isnan(array.shape).any():
         with client.as_current():
             array = array.copy().compute_chunk_sizes()

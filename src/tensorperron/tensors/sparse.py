@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, Ints, entry_range, name_entry, order_and_dim, real_array
+from .._checks import Floats, Ints, entry_range, name_entry, order_and_dim, real_array, unmasked_array
 from .._errors import InvalidInputError
 from .._kernels import kernels
 from .base import Tensor, log_or_floor
@@ -135,7 +135,9 @@ def merged_entries(rows: RowList, values: Floats) -> tuple[Ints, Floats]:
 def index_table(indices: Any) -> Any:
     """A matrix of whole numbers, in the type that they came in."""
     try:
-        table = np.asarray(indices)
+        table = unmasked_array(indices, "indices")
+    except InvalidInputError:
+        raise
     except ValueError:
         raise InvalidInputError("the rows of indices differ in length") from None
     if table.ndim != 2:
