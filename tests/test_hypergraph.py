@@ -122,6 +122,20 @@ def test_each_component_scores_as_it_would_alone(method):
         assert {node: scores[node] * H.dim / len(alone) for node in alone} == pytest.approx(alone, rel=1e-8)
 
 
+@pytest.mark.parametrize("tol", [1e-3, 1e-6, 1e-9])
+@pytest.mark.parametrize("method", ["auto", "power-like"])
+def test_each_component_meets_the_residual_rule(tol, method):
+    parts = [list(itertools.combinations(nodes, 4))[1:] for nodes in (range(30), range(100, 125))]
+    scores = tp.h_eigenvector_centrality(
+        parts[0] + parts[1], per_component=True, stop="residual", tol=tol, method=method
+    )
+    for part in map(tp.Hypergraph, parts):
+        x = np.array([scores[node] for node in part.nodes])
+        x /= np.linalg.norm(x, 4)
+        g = part.contract(x) * math.factorial(3)  # of A / max(A)
+        assert np.linalg.norm(g - (g @ x) * x**3) <= tol
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [

@@ -185,3 +185,16 @@ def test_a_subnormal_radius_is_not_claimed_to_ten_digits():
     with pytest.raises(tp.ConvergenceError, match="reachable tol") as caught:
         tp.spectral_radius(np.full((2, 2), 1e-318))
     assert caught.value.result.lower <= 2 * 1e-318 <= caught.value.result.upper
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_small_residual_with_distant_bounds_warns(method):
+    with pytest.warns(UserWarning, match=r"far apart.*stop='bounds'") as caught:
+        result = tp.spectral_radius([[0, 1e12], [1e-12, 0]], stop="residual", method=method, x0=[1, 1e-24])
+    assert (len(caught), result.converged) == (1, True)
+    assert result.lower <= 1 <= result.upper
+
+
+def test_a_small_residual_is_never_silently_wrong():
+    with pytest.warns(UserWarning, match="far apart"):
+        tp.spectral_radius([[0, 1e12], [1e-12, 0]], stop="residual")

@@ -66,12 +66,14 @@ def _solve_blocks(
     index: Ints = np.arange(tensor.dim)
     if not tensor.symmetric:
         tensor = tensor._restrict(index, blocks)
-    each_to = None if each is None else run.wanted_gap(rounding_error(tensor))
+    error = rounding_error(tensor)
+    # A gap within the tolerance says nothing of the residual, which is on another scale.
+    each_to = None if each is None else error / 2 if run.on_residual else run.wanted_gap(error)
     problem = Problem(tensor, run.threads, blocks, each_to)
     point, last_cut = problem.at(x), None
 
     def worth_cutting(point: Point) -> bool:
-        if point.unsettled is None or point.unsettled.all():
+        if point.unsettled is None or point.unsettled.all() or not point.unsettled.any():
             return False
         left = np.count_nonzero(point.unsettled)
         return (

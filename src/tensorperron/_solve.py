@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ import numpy as np
 
 from ._checks import Floats, thread_count, vector
 from ._driver import Run, Watcher
-from ._errors import ConvergenceError, InvalidInputError
+from ._errors import ConvergenceError, InvalidInputError, warn
 from ._interop import as_tensor
 from ._reducible import Solution, solve_reducible
 from ._result import Result
@@ -109,7 +110,18 @@ def solve(tensor: Tensor, options: Options, strategy: Strategy | None = None, re
         options.failures.append(run.failure)
     if run.failure and options.strict:
         raise ConvergenceError(f"{run.failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result)
+    if run.on_residual and result.converged:
+        _warn_if_unproved(result, run.tol)
     return result
+
+
+def _warn_if_unproved(result: Result, tol: float) -> None:
+    """On a well-scaled tensor the bounds follow the residual. Half its digits is far behind."""
+    if not result.lower >= result.upper * (1 - min(math.sqrt(tol), 0.1)):
+        warn(
+            f"the residual is under tol={tol:g}, but the bounds are still far apart: the radius may lie anywhere in "
+            f"[{result.lower:.9g}, {result.upper:.9g}]; stop='bounds' (--stop bounds) goes on until they close"
+        )
 
 
 def _watched(strategy: Strategy, run: Run, start: Start, options: Options) -> Solution:
