@@ -109,3 +109,30 @@ def test_entries_over_the_whole_range_of_a_double(seed):
     )
     assert max(dense.lower, stored.lower) <= min(dense.upper, stored.upper)
     assert dense.upper - dense.lower <= 1e-10 * dense.upper
+
+
+@pytest.mark.parametrize("entry", [5e-324, 1e-323, 1e-320, 1e-310])
+@pytest.mark.parametrize(("order", "dim"), [(2, 1), (2, 2), (3, 1), (3, 2), (4, 3), (7, 2)])
+@pytest.mark.parametrize("full", [False, True])
+def test_subnormal_entries_are_not_taken_for_zeros(entry, order, dim, full):
+    array = np.full((dim,) * order, entry * full)
+    array[(0,) * order] = entry
+    radius = Fraction(entry) * (dim ** (order - 1) if full else 1)
+    sorted_indices = [index for index in np.argwhere(array).tolist() if index == sorted(index)]
+    for subject in (
+        array,
+        as_sparse(array),
+        tp.SymmetricTensor.from_dense(array),
+        tp.SparseTensor(sorted_indices, [entry] * len(sorted_indices), dim, symmetric=True),
+    ):
+        result = tp.spectral_radius(subject, strict=False)
+        for lower, upper in ((result.lower, result.upper), tp.bounds(subject, np.ones(dim))):
+            assert Fraction(lower) <= radius <= Fraction(upper) < 1e-300
+
+
+@pytest.mark.parametrize("edges", [["abc"], ["abc", "ab", "c"]])
+def test_subnormal_weights_are_not_taken_for_zeros(edges):
+    H, degree = tp.Hypergraph(edges, [5e-324] * len(edges)), Fraction(5e-324) * min(len(edges), 2)
+    for tensor, radius in ((H.adjacency(), degree), (H.signless_laplacian(), 2 * degree)):
+        result = tp.spectral_radius(tensor, strict=False)
+        assert Fraction(result.lower) <= radius <= Fraction(result.upper) < 1e-300

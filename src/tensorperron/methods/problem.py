@@ -149,8 +149,15 @@ class Problem:
         return self.tensor._contract_wide(x, None, self.threads)
 
     def _zeros_are_true(self, x: Floats, g: Floats) -> bool:
-        """No product of ones underflows."""
-        return bool(x.min() == 1) and not g[g < self.tensor._floor].any()
+        """Whether the outputs under the floor may be taken for zeros, with no extended range to confirm it.
+
+        Even on ones, a kernel's coefficient can round an entry to zero. That does no harm in a block of one
+        index, which then loses to any other; and a larger block has no true zero.
+        """
+        low = g < self.tensor._floor
+        if not self.is_split or x.min() < 1 or low.all() or g[low].any():
+            return False
+        return bool((self.blocks.sizes[self.blocks.labels[low]] == 1).all())
 
     def _evaluate(self, x: Wide) -> Point:
         """The general form of the fused step: any range, and any number of blocks."""
