@@ -41,6 +41,37 @@ def test_scipy(rng, kind):
     assert_accepted(getattr(scipy.sparse, kind)(matrix / 2), matrix / 2)
 
 
+@pytest.mark.parametrize(
+    ("dtype", "values"), [(bool, [1, 1, 1]), (np.int8, [5, 1, -2]), (float, [5, 1, -2]), (np.float32, [1, 1, 1e-8])]
+)
+def test_repeats_combine_as_in_the_matrixs_own_array(dtype, values):
+    values = np.array(values, dtype)
+    for matrix in (
+        scipy.sparse.coo_array((values, ([0, 1, 0], [1, 0, 1]))),
+        scipy.sparse.csr_matrix((values[[0, 2, 1]], [1, 1, 0], [0, 2, 3])),
+    ):
+        assert_accepted(matrix, matrix.toarray().astype(float))
+        assert matrix.nnz == 3
+
+
+def test_repeats_that_wrap_around_are_added_in_full_with_a_warning():
+    with pytest.warns(UserWarning, match="more than uint8 holds"):
+        result = tp.spectral_radius(scipy.sparse.coo_array((np.uint8([200, 100]), ([0, 0], [0, 0]))))
+    assert result.value == pytest.approx(300)
+
+
+@pytest.mark.parametrize("dtype", [float, int])
+@pytest.mark.parametrize(
+    ("columns", "starts"), [([1, 10**9], [0, 1, 2]), ([1, -5], [0, 1, 2]), ([1, 0], [0, 10**9, 2])]
+)
+def test_a_damaged_scipy_matrix_is_refused(dtype, columns, starts):
+    matrix = scipy.sparse.csr_array(np.array([[0, 1], [1, 0]], dtype))
+    matrix.indices[:], matrix.indptr[:] = columns, starts
+    for call in (tp.spectral_radius, tp.DenseTensor):
+        with pytest.raises(tp.InvalidInputError, match="damaged"):
+            call(matrix)
+
+
 def test_an_empty_scipy_matrix():
     assert tp.spectral_radius(scipy.sparse.csr_array((3, 3))).upper == 0
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import Any
 
@@ -29,6 +30,8 @@ def full_array(thing: Any) -> Any:
     package = package_of(thing)
     if package not in ("pyttb", "sparse", "scipy"):
         return thing
+    if package == "scipy":
+        thing = _scipy_entries(thing)
     if type(thing).__name__ == "tensor":
         return thing.data
     require_memory(8 * math.prod(map(int, thing.shape)), f"a dense array of shape {tuple(map(int, thing.shape))}")
@@ -39,14 +42,55 @@ def sparse_entries(thing: Any) -> tuple[Any, Any] | None:
     """(0-based indices, values) of a foreign sparse tensor."""
     package = package_of(thing)
     if package == "scipy":
-        entries = thing.tocoo(copy=False)
-        return np.column_stack(getattr(entries, "coords", None) or (entries.row, entries.col)), entries.data
+        entries = _scipy_entries(thing)
+        return _with_repeats_as_meant(
+            np.column_stack(getattr(entries, "coords", None) or (entries.row, entries.col)), entries.data
+        )
     if package == "sparse" and thing.fill_value == 0:
         entries = thing.asformat("coo")
-        return entries.coords.T, entries.data
+        return _with_repeats_as_meant(entries.coords.T, entries.data)
     if package == "pyttb" and hasattr(thing, "subs"):
         return thing.subs.reshape(-1, len(thing.shape)), thing.vals.ravel()
     return None
+
+
+def require_sound(matrix: Any) -> None:
+    """SciPy builds a compressed matrix without looking at its arrays, and its own loops then trust them."""
+    if not hasattr(matrix, "check_format"):
+        return
+    try:
+        if (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("its index pointers decrease")
+        copy.copy(matrix).check_format(full_check=False)  # the check may replace the arrays
+    except ValueError as error:
+        raise InvalidInputError(f"the sparse matrix is damaged: {error}") from None
+
+
+def _scipy_entries(matrix: Any) -> Any:
+    require_sound(matrix)
+    try:
+        return matrix.tocoo(copy=False)
+    except ValueError as error:
+        raise InvalidInputError(f"the sparse matrix is damaged: {error}") from None
+
+
+def _with_repeats_as_meant(indices: Any, values: Any) -> tuple[Any, Any]:
+    """A sparse array adds its repeats in its own type, where True + True is True and only the sum has a sign."""
+    if not len(values) or values.dtype.kind not in "biuf" or (values.dtype == np.float64 and values.min() >= 0):
+        return indices, values
+    steps = np.diff(indices, axis=0)
+    if (steps[np.arange(len(steps)), (steps != 0).argmax(axis=1)] > 0).all():  # ascending, so none is repeated
+        return indices, values
+    by_index = np.lexsort(indices.T[::-1])
+    indices, values = indices[by_index], values[by_index]
+    firsts = np.flatnonzero(np.r_[True, (indices[1:] != indices[:-1]).any(axis=1)])
+    with np.errstate(over="ignore", invalid="ignore"):  # an entry that is not finite is named later
+        totals = np.add.reduceat(values, firsts, dtype=float if values.dtype.kind in "iu" else values.dtype)
+    if values.dtype.kind in "iu" and totals.max() > float(np.iinfo(values.dtype).max):
+        warn(
+            f"repeated entries add up to more than {values.dtype} holds: their true sum is used, which would wrap there"
+        )
+    return indices[firsts], totals
 
 
 def hypergraph_parts(thing: Any) -> tuple[Any, Any, Any] | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ._checks import Floats, order_and_dim, real_array
 from ._errors import InvalidInputError
-from ._foreign import is_hypergraph, package_of, sparse_entries
+from ._foreign import is_hypergraph, package_of, require_sound, sparse_entries
 from ._hypergraph import Hypergraph
 from .tensors.base import Tensor
 from .tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
@@ -48,6 +48,7 @@ def _from_package(A: Any, package: str) -> Tensor:
     require_cubical(shape := tuple(map(int, A.shape)))
     if package == "scipy" and A.format in ("csr", "csc") and A.dtype == np.float64 and A.indices.dtype == np.int32:
         order_and_dim(2, shape[0])
+        require_sound(A)
         if half := symmetric_half(A.indptr, A.indices, np.ascontiguousarray(A.data)):
             return half
     if entries := sparse_entries(A):

@@ -92,10 +92,6 @@ def _tensor(source: Source, value: Any) -> Tensor:
         return from_factors(value["lambda"], list(value["u"]))
     if kind == "tensor":
         value = np.reshape(value["data"], integers("size"), order="F")
-    elif hasattr(value, "check_format"):  # a sparse matrix's indices come straight from the file
-        value.check_format()
-        if (np.diff(value.indptr) < 0).any():
-            raise ValueError("a sparse matrix's columns overlap")
     elif isinstance(value, dict):
         raise source.error(f"the variable, with fields {', '.join(value)}, is no kind of tensor known here")
     return SymmetricTensor.from_dense(value) if symmetric else as_tensor(value)._checked()
