@@ -2,13 +2,16 @@
 
 import csv
 import dataclasses
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import scipy.io
 
 import tensorperron as tp
 
@@ -58,6 +61,58 @@ def test_scores_stay_text_in_a_spreadsheet(command, tmp_path):
     assert (header, rows[0][0]) == (["label", "score"], "007")
     assert {row[0] for row in rows} == {"'=1+1", "007", "-5", "'@x", "é", "a,b", "'-x"}
     assert sorted(float(row[1]) for row in rows) == sorted(np.load(tmp_path / "out.npy"))
+
+
+HOSTILE = ["a\x1b]0;title\x07", "b\ud800", "c\x00\x9b", "d\u202e", "e\nf", "g\uffff", "</text>&"]
+
+
+def write_labels(path, labels):
+    path.write_text(json.dumps({"incidences": [{"edge": 0, "node": label} for label in labels]}))
+    return path
+
+
+def is_harmless(text):
+    return text.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", "|", " "])
+def test_no_delimiter_splits_a_formula_out_of_a_label(command, tmp_path, delimiter):
+    labels = ["a;=1+1", "b\t=1+1", "c|@x", "d -A1", 'e";=1', "f\n=1+1", "g,=1+1"]
+    assert command(write_labels(tmp_path / "in.json", labels), "--scores", tmp_path / "out.csv")[0] == 0
+    with open(tmp_path / "out.csv", newline="") as file:
+        _, *rows = csv.reader(file, delimiter=delimiter)
+    assert all(row[0].startswith(label) for row, label in zip(rows, labels, strict=True))
+
+
+@pytest.mark.parametrize("suffix", ["svg", "png", "pdf"])
+def test_labels_reach_neither_the_terminal_nor_the_markup(command, tmp_path, suffix):
+    pytest.importorskip("matplotlib")
+    picture = tmp_path / f"a.{suffix}"
+    status, out, err = command(
+        write_labels(tmp_path / "in.json", HOSTILE), "--plot", picture, "--scores", tmp_path / "a.csv"
+    )
+    assert (status, err, is_harmless(out)) == (0, "", True)
+    if suffix == "svg":
+        assert ElementTree.parse(picture).getroot().tag.endswith("svg")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such names")
+@pytest.mark.parametrize("content", [None, "", "a,b\n", "My edges\n1,2\n2,3\n"])
+def test_a_files_name_is_shown_with_escapes(command, tmp_path, content):
+    path = tmp_path / "a\x1b[2J\n\udcff.csv"
+    if content is not None:
+        path.write_text(content)
+    _, out, err = command(path)
+    assert is_harmless(out + err)
+    assert r"a\x1b[2J\n\udcff.csv" in out + err
+
+
+def test_variables_and_arguments_are_shown_with_escapes(command, tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"A\x1b[2J": np.eye(2), "B": np.eye(2)})
+    with pytest.raises(tp.InvalidInputError, match=r"A\\x1b\[2J") as caught:
+        tp.read(tmp_path / "a.mat")
+    assert is_harmless(str(caught.value) + command(tmp_path / "a.mat", "--variable", "C")[2])
+    assert is_harmless(run(RECIPES, "\x1b[2J", text=True).stderr)
 
 
 def test_standard_input_and_a_narrow_encoding():

@@ -8,6 +8,8 @@ import warnings
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
+from ._text import printable
+
 if TYPE_CHECKING:
     from ._result import Result
 
@@ -17,6 +19,9 @@ collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warning
 
 class InvalidInputError(ValueError):
     """The input is not something that can be solved; the message names the cause."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class TooLargeError(InvalidInputError, MemoryError):
@@ -46,4 +51,4 @@ def warn(message: str) -> None:
     frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(printable(message), stacklevel=level)

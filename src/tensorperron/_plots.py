@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ._checks import Floats, whole_number
+from ._text import shown_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,10 +50,10 @@ def plot_convergence(result: Result, ax: Axes | None) -> Axes:
 def plot_scores(scores: Floats, labels: Sequence[Hashable] | None, top: int, ax: Axes | None) -> Axes:
     best = np.argsort(-scores, kind="stable")[: whole_number(top, "top", 1)]
     ax = ax or _new_axes(1.2 + 0.22 * min(len(best), 200))
-    names = [str(index if labels is None else labels[index]) for index in best]
+    names = [shown_label(index if labels is None else labels[index]) for index in best]
     names = [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in names]
     ax.barh(range(len(best)), scores[best])
-    ax.set_yticks(range(len(best)), names, parse_math=False)
+    ax.set_yticks(range(len(best)), names, parse_math=False, usetex=False)
     ax.set(
         ylim=(len(best) - 0.4, -0.6),
         xlabel="score (all sum to 1)",

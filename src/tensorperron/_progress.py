@@ -9,6 +9,7 @@ import threading
 import time
 
 from ._driver import Run
+from ._text import printable
 from .methods.problem import Point, Problem
 
 _WIDTH = 24
@@ -43,7 +44,7 @@ class ProgressBar:
             return
         while True:
             bar = ("#" * round(self._done * _WIDTH)).ljust(_WIDTH, ".")
-            line = f"[{bar}] {self._done:4.0%} {time.monotonic() - began:4.0f} s  {self.text}"
+            line = f"[{bar}] {self._done:4.0%} {time.monotonic() - began:4.0f} s  {printable(self.text)}"
             line = line[: shutil.get_terminal_size().columns - 1]
             width = max(width, len(line))
             print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)

@@ -19,6 +19,7 @@ from .._interop import as_tensor
 from .._progress import ProgressBar
 from .._result import Result
 from .._solve import Options, solve
+from .._text import printable
 from ..io import read
 from ..io.source import Options as ReadOptions
 from ..tensors.base import Tensor
@@ -53,9 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         reason = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named else str(error)
         status, message = _BAD_INPUT, f"error: {reason or 'out of memory'}"
     for text in dict.fromkeys(str(warning.message) for warning in caught):
-        _say(f"tensorperron: warning: {text}", sys.stderr)
+        _say(f"tensorperron: warning: {printable(text)}", sys.stderr)
     if message:
-        _say(f"tensorperron: {message}", sys.stderr)
+        _say(f"tensorperron: {printable(message)}", sys.stderr)
     return status
 
 
@@ -74,7 +75,7 @@ def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
     with ExitStack() as stack:
         bar = stack.enter_context(ProgressBar(f"reading {name}", delay=0.5))
         subject = _reshape(_load(name, arguments, stack), arguments)
-        description = f"{name}: {_describe(subject, arguments)}"
+        description = f"{printable(name)}: {_describe(subject, arguments)}"
         bar.text = "starting"
         result, scores, failure = _solve(subject, arguments, bar)
     if arguments.scores:

@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import argparse
+from typing import NoReturn
 
+from .._text import printable
 from .._version import __version__
 from ..io import _FORMATS
 from ..methods import _PRESETS
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))  # it may quote an argument
+
+
 def parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="tensorperron",
         description="The spectral radius and Perron vector of a nonnegative tensor or hypergraph, with proved bounds.",
         epilog="Exit status: 0 solved, 2 bad input, 3 not converged, 130 interrupted.",

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
-import io
 import json
 import math
 import os
@@ -20,6 +18,7 @@ from .._atomic import replacing
 from .._checks import Floats
 from .._errors import InvalidInputError
 from .._result import Result
+from .._text import shown_label
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
@@ -59,13 +58,8 @@ def summary(description: str, result: Result, scores: Floats, top: int) -> str:
         kind = "indices (from 0)" if result.labels is None else "nodes"
         lines.append(f"top {len(best)} of {len(scores):,} {kind}, by score:")
         names = _names(result)
-        # A label must not be able to steer the terminal.
-        lines += [f"  {scores[at]:<12.6g} {_printable(str(names[at]))}" for at in best]
+        lines += [f"  {scores[at]:<12.6g} {shown_label(names[at])}" for at in best]
     return "\n".join(lines)
-
-
-def _printable(label: str) -> str:
-    return label if label.isprintable() else repr(label)
 
 
 def as_json(result: Result, scores: Floats) -> str:
@@ -85,18 +79,23 @@ def write_scores(path: str, result: Result, scores: Floats) -> None:
         if _suffix(path) == ".npy":
             np.save(file, scores)
             return
-        text, names = io.StringIO(), _names(result)
-        rows = csv.writer(text)
-        rows.writerow(["index" if result.labels is None else "label", "score"])
-        rows.writerows((_inert(names[at]), float(scores[at])) for at in np.argsort(-scores, kind="stable"))
+        names, best_first = _names(result), np.argsort(-scores, kind="stable")
+        lines = [f"{'index' if result.labels is None else 'label'},score"]
+        lines += [f"{_csv_cell(names[at])},{float(scores[at])!r}" for at in best_first]
+        text = "\r\n".join(lines) + "\r\n"
         # Excel takes a file for UTF-8 only if it has the mark.
-        file.write(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace"))
+        file.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
 
 
-def _inert(label: Hashable) -> Hashable:
-    """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
-    is_formula = isinstance(label, str) and re.match(r"[\t\r]|\s*[=+@-]", label) and not re.fullmatch(r"-[\d.]+", label)
-    return f"'{label}" if is_formula else label
+def _csv_cell(label: Hashable) -> str:
+    """A label that stays one cell of text, whichever character the spreadsheet splits on."""
+    text = "" if label is None else str(label)
+    if re.fullmatch(r"[\w. ]*|-[\d.]+", text):
+        return text
+    # A cell that begins like a formula is run, unless an apostrophe comes first.
+    if re.match(r"[\t\r]|\s*[-=+@－＝＋＠]", text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"'
 
 
 def write_plot(path: str, result: Result, scores: Floats, top: int) -> None:

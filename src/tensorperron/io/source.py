@@ -79,7 +79,7 @@ class Source:
         except InvalidInputError as error:
             if not hasattr(error, "located"):
                 vars(error)["located"] = True
-                if not str(error).startswith((self.name + ":", self.name + ",")):
+                if not error.args[0].startswith((self.name + ":", self.name + ",")):
                     error.args = (f"{self.name}: {error}",)
             raise
 

@@ -1,0 +1,14 @@
+"""Users' text, made safe to show: a label or a file's name must not steer a terminal or break a picture."""
+
+
+def printable(text: str) -> str:
+    """The text with control characters, line ends, direction marks and lone surrogates written as escapes."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
+
+
+def shown_label(label: object) -> str:
+    """In quotes if it has escapes, so that it differs from a label that holds real backslashes."""
+    text = str(label)
+    return text if text.isprintable() else repr(text)
