@@ -17,8 +17,9 @@ from .test_properties import random_case
 # RLIMIT_DATA caps all of a process's own memory, but not the files that it maps.
 CAP = 200 * 2**20
 CAPPED = f"""
-import resource, sys
-resource.setrlimit(resource.RLIMIT_DATA, ({CAP}, {CAP}))
+import os, resource, sys
+if "ASAN_OPTIONS" not in os.environ:  # the sanitizer's own memory is far over any cap
+    resource.setrlimit(resource.RLIMIT_DATA, ({CAP}, {CAP}))
 import numpy as np, tensorperron as tp
 path = sys.argv[1]
 """

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The kernel and C API tests under AddressSanitizer and UBSan, with Cython's bounds checks on. Needs GCC.
+# The kernel, out-of-core and C tests under AddressSanitizer, UBSan and Cython's bounds checks. Needs GCC.
 set -euo pipefail
 top=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -10,10 +10,12 @@ find src -name '*.so' -delete
 
 sanitizers="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"
 python3 -m venv env
-TENSORPERRON_CHECKED=1 CC=gcc CFLAGS=$sanitizers LDFLAGS=$sanitizers env/bin/pip install --quiet . pytest Cython setuptools
+TENSORPERRON_CHECKED=1 CC=gcc CFLAGS=$sanitizers LDFLAGS=$sanitizers \
+    env/bin/pip install --quiet . pytest pytest-xdist hypothesis Cython setuptools
 
-# CPython never frees some of its own memory, so leaks are left to the test that counts them.
+# CPython never frees some of its own memory, so leaks are left to the test that counts them, in the plain build.
 # The sanitizer's own allocator can deadlock in a child that is forked while another thread allocates.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0 \
-    PYTHONMALLOC=malloc env/bin/python -m pytest --capture=sys -k "not forked" \
-    tests/test_{kernels,helper_kernels,c_api,blowup,properties,hard_cases,reducible,concurrency}.py "$@"
+    PYTHONMALLOC=malloc env/bin/python -m pytest -q -n 2 --capture=sys -k "not forked and not leaks" \
+    tests/test_{kernels,helper_kernels,splitting,rounding,masks,blowup,out_of_core,c_api}.py \
+    tests/test_{properties,hard_cases,reducible,concurrency}.py "$@"
