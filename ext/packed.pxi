@@ -62,7 +62,8 @@ cdef class PackedKernel(Kernel):
         # Down a block's rows, along a span, over a row's spans, and back through the tables.
         depth = (min(indices.tails[self.outer, 0], self.block) * (additions + self.inner * (self.tabled < self.inner))
                  + min(table, <int64_t>RUN) // simd.lanes + indices.tails[self.inner, 0] // RUN
-                 + self.inner * (additions + GROUP) + min(self.tabled * indices.dim, 2 * table) + 12 * order + 16)
+                 + self.inner * (additions + GROUP) + min((self.tabled - 1) * indices.dim, 2 * table)
+                 + 12 * order + 16)
         self.describe(order, indices.dim, values.shape[0], depth, pow(indices.dim, order) * order)
         if self.row_start(first) != first or self.row_start(first + self.size) != first + self.size:
             raise ValueError("the values are not whole rows of the tensor")

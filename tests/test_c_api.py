@@ -43,7 +43,7 @@ def program(tmp_path_factory):
     return build(TOP / "tests" / "c" / "api.c", tmp_path_factory.mktemp("c"))
 
 
-@pytest.mark.parametrize("part", ["answers", "errors", "threads", "without_gil", "leaks"])
+@pytest.mark.parametrize("part", ["answers", "rounding", "errors", "threads", "without_gil", "leaks"])
 def test_the_api(program, part):
     done = subprocess.run(
         [program, part], env=os.environ | {"PYTHONMALLOC": "malloc"}, capture_output=True, timeout=300

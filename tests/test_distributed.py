@@ -3,6 +3,7 @@
 import os
 import signal
 from contextlib import contextmanager
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -116,6 +117,14 @@ def test_masks_mean_what_they_do_locally(hold):
     ):
         with pytest.raises(tp.InvalidInputError, match="masked entries"):
             call()
+
+
+def test_the_bounds_allow_for_the_deepest_shard():
+    """The first shard has a long sum that loses all but its first term, and the second has next to nothing."""
+    values = np.r_[1, np.full(2047, 0.999 * 2.0**-53), 0.5]
+    indices = np.r_[np.c_[[0] * 2048, 1:2049, 1:2049], [[1, 0, 0]]]
+    remote = distributed.sparse_tensor(da.from_array(indices, chunks=((2048, 1), 3)), values, 2049)
+    assert sum(map(Fraction, values[:-1])) <= Fraction(tp.bounds(remote, np.ones(2049))[1])
 
 
 def test_a_disconnected_hypergraph(rng):

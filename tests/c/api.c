@@ -66,6 +66,24 @@ static void answers(void) {
     REQUIRE(!tp->solve_callback(multiply, NULL, 2, 2, 0, NULL, &result, g, NULL) && CLOSE(result.value, 5));
 }
 
+/* Each row is 1 and then 2,047 numbers that are too small to change it, or just large enough to count double. */
+static void rounding(void) {
+    enum { N = 2048 };
+    const double u = ldexp(1, -53), tiny[] = {0.999 * u, 1.001 * u};
+    double *values = malloc(sizeof(double) * N * N), x[N], next[N];
+    tp_step_result step;
+    tp_tensor *tensor;
+    REQUIRE(values);
+    for (int turn = 0; turn < 2; turn++) {
+        for (int at = 0; at < N * N; at++) values[at] = at < N ? (x[at] = 1) : tiny[turn];
+        REQUIRE(!tp->dense(values, 2, N, 1, &tensor, NULL) && !tp->step(tensor, x, next, &step, 1, NULL));
+        REQUIRE(fabs(step.max_ratio - 1 - (N - 1) * tiny[turn]) > 2000 * u);
+        REQUIRE(step.lower - 1 <= (N - 1) * tiny[turn] && (N - 1) * tiny[turn] <= step.upper - 1);
+        tp->release(tensor);
+    }
+    free(values);
+}
+
 static void errors(void) {
     const double negative[] = {1, -2, 4, 3}, reducible[] = {0, 0, 1, 1}, zero[] = {1, 0};
     const int64_t outside[] = {0, 7}, offsets[] = {0, 2}, falling[] = {0, -2};
@@ -177,6 +195,7 @@ int main(int count, char **arguments) {
     if (!(tp = tp_start(&error))) return printf("%s\n", error.message), 2;
     REQUIRE(count == 2 && tp_start(NULL) == tp);
     if (!strcmp(arguments[1], "answers")) answers();
+    else if (!strcmp(arguments[1], "rounding")) rounding();
     else if (!strcmp(arguments[1], "errors")) errors();
     else if (!strcmp(arguments[1], "threads")) threads();
     else if (!strcmp(arguments[1], "without_gil")) without_gil();

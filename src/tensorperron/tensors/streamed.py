@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import Any
@@ -50,14 +49,11 @@ class Slabs(Tensor):
     def __init__(self, array: Any) -> None:
         require_cubical(array.shape)
         self._array, self.order, self.dim = array, array.ndim, len(array)
-        self._smallest_entry, self._largest = math.inf, 0.0
-        for slab in self._slabs():
-            smallest, largest = slab._check()
-            self._smallest_entry, self._largest = (
-                min(self._smallest_entry, smallest),
-                max(self._largest, largest),
-            )
-        self._depth, self._floor = slab._depth + 2048 + 32, slab._floor * self.dim
+        smallest, largest, depths, floors = zip(
+            *((*slab._check(), slab._depth, slab._floor) for slab in self._slabs()), strict=True
+        )
+        self._smallest_entry, self._largest = min(smallest), max(largest)
+        self._depth, self._floor = max(depths) + 32, sum(floors)  # the slabs are added in pairs
 
     def _slabs(self) -> Iterator[DenseTensor]:
         count, fortran = _SLAB * self.dim // self._array.size + 1, np.isfortran(self._array)

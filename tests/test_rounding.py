@@ -1,0 +1,239 @@
+"""Input that comes near the worst rounding of each kernel, checked in exact arithmetic.
+
+Each case asserts that it does lose what it was built to lose, and that the bounds allow for it.
+`tools/check_mutations.py` deletes the terms of the widening one by one, and expects a failure here.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import tensorperron as tp
+from tensorperron._wide import Wide
+from tensorperron.tensors import streamed
+
+from .helpers import exact_blowup
+
+U = 2.0**-53
+# Added to a number just over 1, the first is lost, and the second counts double.
+LOST, DOUBLED = 0.999 * U, 1.001 * U
+# Multiplying a number just over 1 by this rounds down by a whole u.
+SHRINKING = 1 - U
+LANES = {"portable": 2, "avx2": 4, "avx512": 8}
+
+
+class Case(NamedTuple):
+    """The output `at` of the contraction with x should be `exact`, and errs by at least `loses` times u."""
+
+    tensor: object
+    x: np.ndarray
+    exact: Fraction
+    loses: float
+    at: int = 0
+    threads: int = 1
+
+
+def exact_sum(values):
+    distinct, counts = np.unique(values, return_counts=True)
+    return sum(Fraction(value) * count for value, count in zip(distinct.tolist(), counts.tolist(), strict=True))
+
+
+def one_then(tiny, length, every=1):
+    values = np.zeros(length)
+    values[::every] = tiny
+    values[0] = 1
+    return values
+
+
+def dense_row(tiny, lanes):
+    row = one_then(tiny, 2048)
+    return Case(tp.DenseTensor._slab(row[None], 0), np.ones(2048), exact_sum(row), 0.99 * 1024 / lanes)
+
+
+def dense_row_of_many_runs(tiny, lanes):
+    row = one_then(tiny, 2048 * 1500, every=2048)
+    return Case(tp.DenseTensor._slab(row[None], 0), np.ones(len(row)), exact_sum(row), 1490)
+
+
+def dense_column(tiny, lanes):
+    array = np.zeros((2048, 2048), order="F")
+    array[0] = one_then(tiny, 2048)
+    return Case(tp.DenseTensor(array), np.ones(2048), exact_sum(array[0]), 2040)
+
+
+def dense_inner_indices_in_fortran_order(tiny, lanes):
+    array = np.zeros((2,) * 8, order="F")
+    array[0, ..., 0] = one_then(tiny, 64).reshape((2,) * 6)
+    return Case(tp.DenseTensor(array), np.ones(2), exact_sum(array), 62)
+
+
+def many_threads(tiny, lanes):
+    slab = one_then(tiny, 162**3, every=162**3 // 128 + 1).reshape(1, 162, 162, 162)
+    return Case(tp.DenseTensor._slab(slab, 0), np.ones(162), exact_sum(slab[slab > 0]), 120, threads=128)
+
+
+def packed_column(tiny, lanes):
+    array = np.zeros((1500, 1500))
+    array[-1, :-1] = array[:-1, -1] = one_then(tiny, 1499)
+    return Case(tp.SymmetricTensor.from_dense(array), np.ones(1500), exact_sum(array[-1]), 1450, at=1499)
+
+
+def packed_row(tiny, lanes):
+    """The entries (0, j, k) alone. Those with j < k stand for two."""
+    j, k = np.triu_indices(64)
+    row = np.where(j > 0, tiny, 0) / np.where(j < k, 2, 1)
+    row[64] = 1
+    exact = exact_sum(row * np.where(j < k, 2, 1))
+    return Case(tp.SymmetricTensor._of(row, 3, 64), np.ones(64), exact, 0.98 * 2016 / lanes)
+
+
+def sparse_row(tiny, lanes):
+    values = one_then(tiny, 2048)
+    tensor = tp.SparseTensor(np.c_[[0] * 2048, 1:2049, 1:2049], values, 2049)
+    return Case(tensor, np.ones(2049), exact_sum(values), 2040)
+
+
+def star(tiny, edges):
+    return tp.Hypergraph(np.c_[[0] * edges, 1 : 2 * edges : 2, 2 : 2 * edges + 1 : 2], one_then(tiny, edges))
+
+
+def hub(tiny, lanes):
+    H = star(tiny, 100_000)
+    return Case(H.adjacency(), np.ones(H.dim), exact_sum(H.weights), 250)
+
+
+def hub_repeated_within_its_rows(tiny, lanes):
+    """Each row adds a quarter of its value four times."""
+    values = 4 * one_then(tiny, 3000)
+    values[0] = 1
+    tensor = tp.SparseTensor(np.zeros((3000, 4), int), values, 1, symmetric=True)
+    return Case(tensor, np.ones(1), exact_sum(values), 1000)
+
+
+def degree_on_the_diagonal(tiny, lanes):
+    """The degree is one long sum, though with the diagonal the centre becomes a hub, whose sums are short."""
+    H = star(tiny, 2048)
+    return Case(H.signless_laplacian(), np.eye(1, H.dim)[0], exact_sum(H.weights), 2040)
+
+
+SUMS = [
+    dense_row,
+    dense_row_of_many_runs,
+    dense_column,
+    dense_inner_indices_in_fortran_order,
+    many_threads,
+    packed_column,
+    packed_row,
+    sparse_row,
+    hub,
+    hub_repeated_within_its_rows,
+    degree_on_the_diagonal,
+]
+
+
+def assert_within_depth(case, found):
+    error = abs(found / case.exact - 1) / Fraction(U)
+    assert case.loses <= error <= case.tensor._depth
+
+
+def check(case):
+    assert_within_depth(case, Fraction(case.tensor.contract(case.x, threads=case.threads)[case.at]))
+
+
+@pytest.mark.parametrize("make", SUMS)
+@pytest.mark.parametrize("tiny", [LOST, DOUBLED])
+def test_long_sums(instruction_set, make, tiny):
+    check(make(tiny, LANES[instruction_set]))
+
+
+@pytest.mark.parametrize("make", [dense_column, packed_column, sparse_row, hub])
+def test_long_sums_in_extended_range(make):
+    case = make(LOST, 1)
+    g = case.tensor._contract_wide(Wide.of(case.x), None, 1).narrow()
+    assert abs(Fraction(g[case.at]) / case.exact - 1) <= 8 * U
+
+
+def test_long_products():
+    order = 300
+    x, exact = np.full(order, SHRINKING), Fraction(1.001) * Fraction(SHRINKING) ** (order - 1)
+    check(Case(tp.SparseTensor([range(order)], [1.001], order), x, exact, 0.99 * order))
+    check(Case(tp.Hypergraph([range(order)], [1.001]).adjacency(), x, exact, 0.99 * order, at=order - 1))
+
+
+def test_a_weight_that_was_rounded_before_the_product(rng):
+    """A symmetric entry is multiplied by 99!, in 98 steps. The value is the one, of many, that they shrink most."""
+    order, ways = 100, math.factorial(99)
+    values = rng.uniform(1.001, 1.002, 5000) / ways
+    weights = tp.SparseTensor([range(order)] * 5000, values, order, symmetric=True)._weights
+    value, _ = min(zip(values, weights, strict=True), key=lambda pair: Fraction(pair[1]) / Fraction(pair[0]))
+    tensor = tp.SparseTensor([range(order)], [value], order, symmetric=True)
+    exact = Fraction(value) * ways * Fraction(SHRINKING) ** (order - 1)
+    check(Case(tensor, np.full(order, SHRINKING), exact, order + 7, at=order - 1))
+
+
+@pytest.mark.parametrize(("order", "size"), [(64, 9), (200, 3), (600, 3)])
+def test_the_series_of_a_short_edge(instruction_set, order, size):
+    tensor, errors = tp.Hypergraph([range(size), range(size, size + order)]).adjacency(), []
+    for seed in range(8):
+        own = np.resize(np.random.default_rng(seed).uniform(0.9, 1, 2), size)
+        found = tensor.contract(np.r_[own, np.ones(order)])[0]
+        errors.append(abs(Fraction(found) / exact_blowup(own, order, 1)[0] - 1) / Fraction(U))
+    assert order / 8 <= max(errors) <= tensor._depth
+
+
+def stochastic_rows(tiny):
+    """Every row has the same sum, which is then the radius."""
+    return np.tile(one_then(tiny, 2048), (2048, 1))
+
+
+def added_in_turn(array):
+    return tp.TensorOperator(lambda x: np.cumsum(array * x, axis=1)[:, -1], 2, len(array))
+
+
+@pytest.mark.parametrize("store", [np.asarray, np.asfortranarray, added_in_turn])
+@pytest.mark.parametrize("tiny", [LOST, DOUBLED])
+def test_the_bounds_allow_for_the_contraction(instruction_set, store, tiny):
+    array = stochastic_rows(tiny)
+    radius, result = exact_sum(array[0]), tp.spectral_radius(store(array))
+    assert abs(Fraction(result.value) / radius - 1) > 100 * U
+    for lower, upper in ((result.lower, result.upper), tp.bounds(store(array), np.ones(2048))):
+        assert Fraction(lower) <= radius <= Fraction(upper)
+
+
+def test_the_bounds_allow_for_the_deepest_slab(tmp_path, monkeypatch):
+    monkeypatch.setattr(streamed, "_SLAB", 2048 * 2046)  # the last slab is one column
+    array = np.asfortranarray(stochastic_rows(LOST), np.float32)
+    np.save(tmp_path / "a.npy", array)
+    _, upper = tp.bounds(np.load(tmp_path / "a.npy", mmap_mode="r"), np.ones(2048))
+    assert exact_sum(array[0].astype(float)) <= Fraction(upper)
+
+
+def test_the_bounds_allow_for_the_power(instruction_set, rng):
+    """The product rounds down and x^(m-1) rounds up: its first square is the one, of many, that does so most."""
+    order = 257
+    own = max(rng.uniform(1, 1.0001, 2000) / 2, key=lambda x: Fraction(x * x) / Fraction(x) ** 2)
+    x = np.r_[own, np.full(order - 1, SHRINKING), 1]
+    ratio = Fraction(1.001) * (Fraction(SHRINKING) / Fraction(own)) ** (order - 1)
+    _, upper = tp.bounds(tp.SparseTensor([range(order)], [1.001], order + 1), x)
+    assert ratio <= Fraction(upper) <= ratio * (1 + 4 * order * Fraction(U))
+
+
+def test_the_bounds_allow_for_the_rayleigh_quotient(instruction_set):
+    """The terms of the form count double, and those of the mass are lost."""
+    x, diagonal = np.sqrt(one_then(LOST, 256)), one_then(DOUBLED / LOST, 256)
+    masses = [Fraction(entry) ** 2 for entry in x]
+    quotient = sum(Fraction(a) * mass for a, mass in zip(diagonal, masses, strict=True)) / sum(masses)
+    lower, _ = tp.bounds(tp.SparseTensor(np.c_[:256, :256], diagonal, 256, symmetric=True), x)
+    assert quotient * (1 - 300 * Fraction(U)) <= Fraction(lower) <= quotient
+
+
+@pytest.mark.parametrize("units", [1, 3, 101])
+def test_the_bounds_allow_for_subnormal_weights(units):
+    """Each entry (i, i, j, j) is stored times 6/4, which rounds. Every ratio of ones is the radius."""
+    pairs = np.transpose(np.triu_indices(200, 1))
+    tensor = tp.SparseTensor(np.repeat(pairs, 2, axis=1), np.full(len(pairs), units * 5e-324), 200, symmetric=True)
+    lower, upper = tp.bounds(tensor, np.ones(200))
+    assert Fraction(lower) <= 199 * 3 * units * Fraction(5e-324) <= Fraction(upper)
