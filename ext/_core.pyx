@@ -1,21 +1,260 @@
-"""The compiled kernels. Each has a slow twin of the same name in tensorperron.reference.kernels.
+"""The C API of include/tensorperron.h. Contractions and steps run here; the rest goes to the package _capi.
 
-The parts form one module so that they share one thread pool and one choice of instruction set.
+Compiled programs find the table as tensorperron._core._C_API, so this module keeps its name.
 """
 
-include "common.pxi"
-include "pool.pxi"
-include "update.pxi"
-include "kernel.pxi"
-include "dense.pxi"
-include "multi_index.pxi"
-include "packed.pxi"
-include "wide.pxi"
-include "series.pxi"
-include "edges.pxi"
-include "scatter.pxi"
-include "rows.pxi"
-include "graph.pxi"
-include "anderson.pxi"
-include "elimination.pxi"
-include "capi.pxi"
+from cpython.pycapsule cimport PyCapsule_New
+from cpython.ref cimport Py_DECREF, Py_INCREF
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset, strncpy
+
+cimport tensorperron_api as c
+
+from ._compiled.kernel cimport Kernel
+from ._compiled.loops cimport simd
+from ._compiled.pool cimport DONE, NO_MEMORY, OUT_OF_RANGE, Status
+from ._compiled.vectors cimport Measures, advance_into, measure_into, normalise_into
+
+from importlib import import_module
+
+
+cdef extern from "Python.h":
+    object PyMemoryView_FromMemory(char *memory, Py_ssize_t size, int flags)
+    int PyBUF_READ
+
+
+cdef class Handle:
+    """What a tp_tensor pointer points to."""
+
+    cdef object tensor
+    cdef Kernel kernel
+    cdef bint symmetric, takes_negative_x
+    cdef double error, slack
+    cdef int threads
+
+
+cdef class Pointer:
+    cdef const void *address
+
+    def __call__(self, Py_ssize_t size):
+        return None if self.address == NULL else PyMemoryView_FromMemory(<char *>self.address, size, PyBUF_READ)
+
+
+cdef class Callback:
+    cdef c.tp_contraction function
+    cdef void *context
+
+    def __call__(self, const double[::1] x, double[::1] out):
+        cdef int code
+        with nogil:
+            code = self.function(self.context, &x[0], &out[0])
+        return code
+
+
+cdef Pointer pointer(const void *address):
+    cdef Pointer wrapped = Pointer()
+    wrapped.address = address
+    return wrapped
+
+
+cdef object python_half():
+    return import_module("tensorperron._capi")
+
+
+cdef int report(c.tp_error *error, int code, const char *message) noexcept nogil:
+    if error != NULL:
+        error.code = code
+        strncpy(error.message, message, sizeof(error.message) - 1)
+        error.message[sizeof(error.message) - 1] = 0
+    return code
+
+
+cdef int report_exception(c.tp_error *error, exception) noexcept:
+    try:
+        code, message = python_half().describe(exception)
+        return report(error, code, message)
+    except BaseException:
+        return report(error, c.TP_FAILED, "the failure could not be described")
+
+
+cdef int report_status(c.tp_error *error, Status status) noexcept nogil:
+    if status == NO_MEMORY:
+        return report(error, c.TP_NO_MEMORY, "no memory for a kernel's workspace")
+    if status == OUT_OF_RANGE:
+        return report(error, c.TP_OUT_OF_RANGE, "a result is zero or out of a double's range; solve copes")
+    return report(error, c.TP_OK, "")
+
+
+cdef int open_handle(str maker, tuple arguments, c.tp_tensor **out, c.tp_error *error) noexcept:
+    cdef Handle handle
+    if out == NULL:
+        return report(error, c.TP_INVALID_INPUT, "the place for the tensor is NULL")
+    out[0] = NULL
+    try:
+        handle, half = Handle(), python_half()
+        handle.tensor = getattr(half, maker)(*arguments)
+        (handle.kernel, handle.symmetric, handle.takes_negative_x, handle.error, handle.slack,
+         handle.threads) = half.constants(handle.tensor)
+    except BaseException as exception:
+        return report_exception(error, exception)
+    Py_INCREF(handle)
+    out[0] = <c.tp_tensor *><void *>handle
+    return report_status(error, DONE)
+
+
+cdef int c_dense(const double *values, int order, int64_t dim, int fortran, c.tp_tensor **out,
+                 c.tp_error *error) noexcept with gil:
+    return open_handle("dense", (pointer(values), order, dim, fortran != 0), out, error)
+
+
+cdef int c_packed(const double *values, int order, int64_t dim, c.tp_tensor **out,
+                  c.tp_error *error) noexcept with gil:
+    return open_handle("packed", (pointer(values), order, dim), out, error)
+
+
+cdef int c_sparse(const int64_t *indices, const double *values, int64_t count, int order, int64_t dim,
+                  int symmetric, c.tp_tensor **out, c.tp_error *error) noexcept with gil:
+    return open_handle("sparse", (pointer(indices), pointer(values), count, order, dim, symmetric != 0), out,
+                       error)
+
+
+cdef int c_hypergraph(const int64_t *members, const int64_t *offsets, const double *weights, int64_t edges,
+                      int64_t nodes, c.tp_tensor **out, c.tp_error *error) noexcept with gil:
+    return open_handle("hypergraph", (pointer(members), pointer(offsets), pointer(weights), edges, nodes),
+                       out, error)
+
+
+cdef void c_release(c.tp_tensor *tensor) noexcept with gil:
+    if tensor != NULL:
+        Py_DECREF(<Handle><void *>tensor)
+
+
+cdef int c_order(const c.tp_tensor *tensor) noexcept nogil:
+    return 0 if tensor == NULL else (<Handle><void *>tensor).kernel.order
+
+
+cdef int64_t c_dim(const c.tp_tensor *tensor) noexcept nogil:
+    return 0 if tensor == NULL else (<Handle><void *>tensor).kernel.dim
+
+
+cdef Status contract_handle(Handle handle, const double *x, double *out, int threads) noexcept nogil:
+    cdef double sizes[2]
+    sizes[:] = [0, 0]
+    memset(out, 0, handle.kernel.dim * sizeof(double))
+    cdef Status status = handle.kernel.add_threaded(x, 0, handle.kernel.size, out, NULL,
+                                                    threads if threads else handle.threads)
+    simd.scan(out, handle.kernel.dim, sizes)
+    return OUT_OF_RANGE if status == DONE and sizes[1] == INFINITY else status
+
+
+cdef int check_call(const c.tp_tensor *tensor, const double *x, const double *out, int threads,
+                    bint positive, c.tp_error *error) noexcept nogil:
+    cdef double sizes[2]
+    if tensor == NULL or x == NULL or out == NULL:
+        return report(error, c.TP_INVALID_INPUT, "the tensor or a vector is NULL")
+    if threads < 0:
+        return report(error, c.TP_INVALID_INPUT, "threads must not be negative")
+    sizes[:] = [INFINITY, 0]
+    simd.scan(x, c_dim(tensor), sizes)
+    if sizes[1] == INFINITY:
+        return report(error, c.TP_INVALID_INPUT, "x must be finite")
+    if positive and sizes[0] <= 0:
+        return report(error, c.TP_INVALID_INPUT, "x must be positive")
+    if sizes[0] < 0 and not (<Handle><void *>tensor).takes_negative_x:
+        return report(error, c.TP_INVALID_INPUT, "with such large edges of mixed sizes, x must be nonnegative")
+    return c.TP_OK
+
+
+cdef int c_contract(const c.tp_tensor *tensor, const double *x, double *out, int threads,
+                    c.tp_error *error) noexcept nogil:
+    if check_call(tensor, x, out, threads, False, error):
+        return c.TP_INVALID_INPUT
+    if out < x + c_dim(tensor) and x < out + c_dim(tensor):
+        return report(error, c.TP_INVALID_INPUT, "x and out overlap")
+    return report_status(error, contract_handle(<Handle><void *>tensor, x, out, threads))
+
+
+cdef Status step_handle(Handle handle, const double *x, double *work, double *following,
+                        c.tp_step_result *result, int threads) noexcept nogil:
+    cdef Py_ssize_t n = handle.kernel.dim
+    cdef int order = handle.kernel.order
+    cdef double *g = work + n
+    cdef Measures found
+    cdef Status status = advance_into(work, x, NULL, n, order)
+    status = status or contract_handle(handle, work, g, threads)
+    status = status or measure_into(&found, g, work, n, order, handle.kernel.floor)
+    if status:
+        return status
+    simd.scale(g, g, 1.0 / order, n)
+    status = advance_into(work, work, g, n, order)
+    if status == DONE:
+        normalise_into(following, work, n, order)
+        if result != NULL:
+            result.value, result.residual = found.value, found.residual
+            result.min_ratio, result.max_ratio = found.least, found.most
+            result.lower = (found.value if handle.symmetric else found.least) * (1 - handle.error) - handle.slack
+            result.upper = found.most * (1 + handle.error) + handle.slack
+    return status
+
+
+cdef int c_step(const c.tp_tensor *tensor, const double *x, double *following, c.tp_step_result *result,
+                int threads, c.tp_error *error) noexcept nogil:
+    if check_call(tensor, x, following, threads, True, error):
+        return c.TP_INVALID_INPUT
+    cdef double *work = <double *>malloc(2 * c_dim(tensor) * sizeof(double))
+    cdef Status status = NO_MEMORY
+    if work != NULL:
+        status = step_handle(<Handle><void *>tensor, x, work, following, result, threads)
+    free(work)
+    return report_status(error, status)
+
+
+cdef int solve_tensor(tensor, const c.tp_options *given, c.tp_result *result, double *vector,
+                      c.tp_error *error) except -1:
+    cdef c.tp_options options = c.tp_options(NULL, 0, 0, NULL, 0)
+    cdef const double[::1] found
+    if given != NULL:
+        options = given[0]
+    method = b"" if options.method == NULL else <bytes>options.method
+    answer, failure = python_half().solve(tensor, method, options.tol, options.max_iter, pointer(options.x0),
+                                          options.threads)
+    if result != NULL:
+        result.value, result.lower, result.upper = answer.value, answer.lower, answer.upper
+        result.residual, result.converged = answer.residual, answer.converged
+        result.iterations, result.contractions = answer.iterations, answer.contractions
+    if vector != NULL:
+        found = answer.vector
+        memcpy(vector, &found[0], found.shape[0] * sizeof(double))
+    return report_status(error, DONE) if failure is None else report_exception(error, failure)
+
+
+cdef int c_solve(const c.tp_tensor *tensor, const c.tp_options *options, c.tp_result *result,
+                 double *vector, c.tp_error *error) noexcept with gil:
+    if tensor == NULL:
+        return report(error, c.TP_INVALID_INPUT, "the tensor is NULL")
+    try:
+        return solve_tensor((<Handle><void *>tensor).tensor, options, result, vector, error)
+    except BaseException as exception:
+        return report_exception(error, exception)
+
+
+cdef int c_solve_callback(c.tp_contraction function, void *context, int order, int64_t dim, int symmetric,
+                          const c.tp_options *options, c.tp_result *result, double *vector,
+                          c.tp_error *error) noexcept with gil:
+    cdef Callback call
+    if function == NULL:
+        return report(error, c.TP_INVALID_INPUT, "the contraction is NULL")
+    try:
+        call = Callback()
+        call.function, call.context = function, context
+        return solve_tensor(python_half().operator(call, order, dim, symmetric != 0), options, result, vector,
+                            error)
+    except BaseException as exception:
+        return report_exception(error, exception)
+
+
+cdef c.tp_api c_api = c.tp_api(c.TP_API_VERSION, c_dense, c_packed, c_sparse, c_hypergraph, c_release,
+                               c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback)
+_C_API = PyCapsule_New(&c_api, "tensorperron._core._C_API", NULL)

@@ -6,7 +6,7 @@ from .helpers import run_python
 
 SCRIPT = """
 import sys, warnings
-sys.modules["tensorperron._core"] = None
+sys.modules["tensorperron._compiled"] = None
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")
     import tensorperron as tp

@@ -11,11 +11,14 @@ flags=(-O3 -std=c99 -Wall -Wextra -Werror -I"$top/ext/simd" "$top"/ext/simd/*.c 
 clang "${flags[@]}" -o clang-loops && ./clang-loops
 aarch64-linux-gnu-gcc -static "${flags[@]}" -o arm-loops && qemu-aarch64 ./arm-loops
 
-echo "the whole module, by clang and for aarch64"
-headers=(-I"$top/ext" -I"$top/src/tensorperron/include" -I"$(python -c 'import sysconfig; print(sysconfig.get_path("include"))')")
-python -m cython -3 -X boundscheck=False,wraparound=False --module-name tensorperron._core -I"$top/src/tensorperron/include" "$top/ext/_core.pyx" -o core.c
-clang -O1 -c "${headers[@]}" core.c
-aarch64-linux-gnu-gcc -O1 -c "${headers[@]}" core.c
+echo "every module, by clang and for aarch64"
+cp -r "$top"/{ext,src,setup.py,pyproject.toml,README.md,LICENSE} .
+python setup.py --version > /dev/null  # which turns the Cython into C
+headers=(-Iext -Isrc/tensorperron/include -I"$(python -c 'import sysconfig; print(sysconfig.get_path("include"))')")
+find build/cython -name '*.c' | while read -r source; do
+    clang -O1 -c "${headers[@]}" "$source"
+    aarch64-linux-gnu-gcc -O1 -c "${headers[@]}" "$source"
+done
 
 echo "the installed package, on a CPU with no AVX"
 qemu-x86_64 -cpu Nehalem "$(python -c 'import sys; print(sys.executable)')" -c "

@@ -47,6 +47,7 @@ else:
 
     def __getattr__(name: str) -> object:
         """These modules load on first use, which keeps the import short."""
-        if name in ("gallery", "reference", "distributed"):
+        # C's PyCapsule_Import looks `_core` up as an attribute.
+        if name in ("gallery", "reference", "distributed", "_core"):
             return _import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from ._errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from . import _core as kernels
+    from . import _compiled as kernels
 else:
     try:
-        kernels = import_module("._core", __package__)
+        kernels = import_module("._compiled", __package__)
     except ImportError as error:
         from .reference import kernels
 

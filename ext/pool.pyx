@@ -1,4 +1,4 @@
-# A small thread pool on Python's portable locks. Its threads never touch the interpreter.
+"""A small thread pool on Python's portable locks. Its threads never touch the interpreter."""
 
 cdef extern from "pythread.h" nogil:
     ctypedef void *Lock "PyThread_type_lock"
@@ -19,11 +19,8 @@ cdef extern from * nogil:
     int tp_after_fork(void (*)() noexcept nogil)
 
 cdef enum:
-    MAX_PARTS = 128
     # Tries before sleeping, about 0.2 ms: longer than the gap between a solve's contractions.
     SPINS = 8000
-
-ctypedef Status (*Task)(void *job, int part, int parts) noexcept nogil
 
 cdef struct Worker:
     Lock go
@@ -81,7 +78,6 @@ cdef bint hire() noexcept nogil:
 
 
 cdef Status run_parts(Task task, void *job, int parts) noexcept nogil:
-    """Run every part. The caller runs those that no worker is free for, which gives the same bits."""
     cdef int part, helpers = 0
     cdef Status status = DONE
     cdef bint pooled = parts > 1 and pool_in_use != NULL and PyThread_acquire_lock(pool_in_use, 0)
@@ -100,12 +96,3 @@ cdef Status run_parts(Task task, void *job, int parts) noexcept nogil:
     if pooled:
         PyThread_release_lock(pool_in_use)
     return status
-
-
-cdef inline int parts_for(int64_t work, int64_t grain, int threads) noexcept nogil:
-    return max(1, min(work // grain, threads, <int>MAX_PARTS))
-
-
-cdef inline int64_t share(int64_t size, int part, int parts) noexcept nogil:
-    """Where a part begins when size items are split evenly."""
-    return size // parts * part + min(size % parts, part)

@@ -1,14 +1,19 @@
-# Sorted multi-indices in the order of itertools.combinations_with_replacement.
+"""Sorted multi-indices in the order of itertools.combinations_with_replacement."""
+
+cimport cython
+from libc.math cimport ldexp
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+from .pool cimport DONE, GRAIN, NO_MEMORY, part_start, parts_for, raise_if_failed, run_parts
+from .row_list cimport check_table
+
+import numpy as np
+
 
 @cython.final
 cdef class MultiIndices:
     """Counts, ranks and enumerates the sorted tuples of `order` indices below `dim`."""
-
-    cdef readonly int order
-    cdef readonly Py_ssize_t dim
-    cdef readonly int64_t size
-    # tails[k, i]: how many sorted k-tuples use only the indices i, i + 1, ...
-    cdef int64_t[:, ::1] tails
 
     def __init__(self, int order, Py_ssize_t dim):
         cdef Py_ssize_t k, i
@@ -23,7 +28,6 @@ cdef class MultiIndices:
         self.size = self.tails[order, 0]
 
     cdef int64_t unrank(self, int64_t rank, int32_t *index, int count) noexcept nogil:
-        """Write the first `count` indices of a tuple; return its rank among the tuples that share them."""
         cdef int32_t i = 0
         cdef int place
         for place in range(count):
@@ -33,19 +37,11 @@ cdef class MultiIndices:
             index[place] = i
         return rank
 
-    cdef inline void successor(self, int32_t *index, int count) noexcept nogil:
-        cdef int later, place = count - 1
-        while place > 0 and index[place] == self.dim - 1:
-            place -= 1
-        index[place] += 1
-        for later in range(place + 1, count):
-            index[later] = index[place]
-
     def between(self, int64_t start, int64_t stop):
         """The tuples of ranks start to stop, one per row."""
         if not 0 <= start < stop <= self.size:
             raise ValueError("the ranks are out of range")
-        tuples = empty((stop - start, self.order), np.int32)
+        tuples = np.empty((stop - start, self.order), np.int32)
         cdef int32_t[:, ::1] out = tuples
         cdef Py_ssize_t row, place
         with nogil:
@@ -53,7 +49,7 @@ cdef class MultiIndices:
             for row in range(1, stop - start):
                 for place in range(self.order):
                     out[row, place] = out[row - 1, place]
-                self.successor(&out[row, 0], self.order)
+                successor(&out[row, 0], self.order, self.dim)
         return tuples
 
     def ranks(self, const int32_t[:, ::1] tuples):
@@ -74,13 +70,13 @@ cdef class MultiIndices:
         """The sorted entries of a flat array in C order."""
         if dense.shape[0] != int(self.dim) ** <object>self.order:
             raise ValueError("the array is not of this order and dimension")
-        packed = empty(self.size)
+        packed = np.empty(self.size)
         cdef double[::1] out = packed
         cdef Gathering job = Gathering(<void *>self, &dense[0], &out[0])
         cdef Status status
         with nogil:
             status = run_parts(gather_part, &job, parts_for(self.size, GRAIN, threads))
-        check(status)
+        raise_if_failed(status)
         return packed
 
     cdef Status gather_range(self, const double *dense, double *out, int64_t at, int64_t stop) noexcept nogil:
@@ -98,7 +94,7 @@ cdef class MultiIndices:
             memcpy(out + at, dense + source, count * sizeof(double))
             at += count
             index[self.order - 1] = self.dim - 1
-            self.successor(index, self.order)
+            successor(index, self.order, self.dim)
         free(index)
         return DONE
 
@@ -113,14 +109,14 @@ cdef Status gather_part(void *argument, int part, int parts) noexcept nogil:
     cdef Gathering *job = <Gathering *>argument
     cdef int64_t size = (<MultiIndices>job.indices).size
     return (<MultiIndices>job.indices).gather_range(
-        job.dense, job.out, share(size, part, parts), share(size, part + 1, parts))
+        job.dense, job.out, part_start(size, part, parts), part_start(size, part + 1, parts))
 
 
 def fold_multiplicities(const int32_t[:, ::1] tuples, const double[::1] values):
     """Each value times its sorted tuple's number of permutations, over the order; inf on overflow."""
     if tuples.shape[0] != values.shape[0]:
         raise ValueError("the values do not match the tuples")
-    weights = empty(values.shape[0])
+    weights = np.empty(values.shape[0])
     cdef double[::1] out = weights
     cdef Py_ssize_t row, place, run, order = tuples.shape[1]
     cdef double weight

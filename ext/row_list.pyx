@@ -1,16 +1,16 @@
-# Lists of rows, and the passes that tidy them.
-#
-# Row i is members[offsets[i]:offsets[i + 1]], or `width` members wide where there are no offsets.
+"""Lists of rows, and the passes that tidy them."""
 
-cdef struct RowList:
-    const int32_t *members
-    const int64_t *offsets
-    int64_t width
-    int64_t count
+from libc.math cimport INFINITY
+from libc.stdint cimport INT32_MAX, uint8_t, uint32_t
+from libc.string cimport memcmp
+
+from .cache cimport prefetch
+from .sums cimport add_exactly
+
+import numpy as np
 
 
 cdef RowList row_list(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width) except *:
-    """The rows, once it is checked that each lies inside members."""
     cdef const int32_t *first = &members[0] if members.shape[0] else NULL
     cdef Py_ssize_t row, count
     if width < 1:
@@ -27,7 +27,6 @@ cdef RowList row_list(const int32_t[::1] members, const int64_t[::1] offsets, in
 
 
 cdef int check_indices(const int32_t[::1] indices, Py_ssize_t bound) except -1:
-    """Every loop that indexes by an array calls this first, whatever its caller has checked."""
     cdef uint32_t limit = max(0, min(bound, <Py_ssize_t>INT32_MAX)), outside = 0
     cdef Py_ssize_t at
     with nogil:
@@ -42,22 +41,6 @@ cdef int check_table(const int32_t[:, ::1] rows, Py_ssize_t bound) except -1:
     if rows.shape[1] < 1:
         raise ValueError("the rows are empty")
     return check_indices(np.asarray(rows).reshape(-1), bound)
-
-
-cdef inline int64_t row_begin(const RowList *rows, int64_t row) noexcept nogil:
-    return row * rows.width if rows.offsets == NULL else rows.offsets[row]
-
-
-cdef inline int64_t row_size(const RowList *rows, int64_t row) noexcept nogil:
-    return rows.width if rows.offsets == NULL else rows.offsets[row + 1] - rows.offsets[row]
-
-
-cdef inline bint inside_block(const int32_t *members, int64_t size, const int32_t *blocks) noexcept nogil:
-    cdef int64_t place
-    for place in range(size):
-        if blocks[members[place]] < 0 or blocks[members[place]] != blocks[members[0]]:
-            return False
-    return True
 
 
 cdef extern from "<stdlib.h>" nogil:
@@ -92,11 +75,6 @@ def sort_rows(int32_t[::1] members, const int64_t[::1] offsets, int64_t width):
             for place in range(1, size):
                 repeats |= own[place] == own[place - 1]
     return repeats
-
-
-cdef inline uint64_t scramble(uint64_t key) noexcept nogil:
-    key *= 0x9E3779B97F4A7C15ULL
-    return key ^ (key >> 32)
 
 
 cdef inline uint64_t row_hash(const RowList *rows, int64_t row) noexcept nogil:
@@ -158,7 +136,7 @@ def restrict_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_
     """(renumbered members, mask) of the rows that lie inside one block; block -1 holds none."""
     cdef RowList rows = row_list(members, offsets, width)
     check_indices(members, min(blocks.shape[0], numbers.shape[0]))
-    mask, chosen = empty(rows.count, np.uint8), empty(members.shape[0], np.int32)
+    mask, chosen = np.empty(rows.count, np.uint8), np.empty(members.shape[0], np.int32)
     cdef uint8_t[::1] keep = mask
     cdef int32_t[::1] out = chosen
     cdef const int32_t *own
@@ -201,7 +179,7 @@ def tile_rows(const int32_t[:, ::1] rows, const double[::1] weights, Py_ssize_t 
         raise ValueError("the rows are too narrow, or do not match the weights")
     cdef int shift = max(12, int(dim).bit_length() - 7)
     cdef Py_ssize_t row, place, at, tile, side = (dim >> shift) + 1, width = rows.shape[1]
-    members, moved = empty(rows.shape[0] * width, np.int32), None if weights is None else empty(rows.shape[0])
+    members, moved = np.empty(rows.shape[0] * width, np.int32), None if weights is None else np.empty(rows.shape[0])
     cdef int32_t[::1] out = members
     cdef double[::1] out_weights = moved
     cdef int64_t[::1] start = np.zeros(side * side + 1, np.int64)
@@ -236,7 +214,7 @@ def is_ascending(const int32_t[:, ::1] rows):
 def upper_triangle(const int64_t[::1] starts, const int32_t[:] columns, const double[::1] values):
     """(members, values) of a CSR matrix's upper triangle; None unless it is symmetric and its rows ascend."""
     cdef Py_ssize_t row, at, mirror, dim = starts.shape[0] - 1, filled = 0
-    members, kept = empty(2 * values.shape[0], np.int32), empty(values.shape[0])
+    members, kept = np.empty(2 * values.shape[0], np.int32), np.empty(values.shape[0])
     cdef int32_t[::1] out = members
     cdef double[::1] out_values = kept
     # Rows are met in order, so each row's lower entries are matched from left to right.

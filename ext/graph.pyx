@@ -1,4 +1,11 @@
-# Connectivity, straight from the rows: building a SciPy graph first costs more than many a whole solve.
+"""Connectivity, straight from the rows: building a SciPy graph first costs more than many a whole solve."""
+
+from libc.stdint cimport int32_t, int64_t
+
+from .row_list cimport RowList, check_indices, check_table, row_begin, row_list, row_size
+
+import numpy as np
+
 
 cdef inline int32_t root_of(int32_t *parent, int32_t node) noexcept nogil:
     while parent[node] != node:
@@ -41,7 +48,7 @@ cdef tuple group_by_index(const int32_t[:, ::1] rows, Py_ssize_t dim, bint by_he
     """(starts, items): the other members of each head's rows, or the rows that each index is a tail of."""
     check_table(rows, dim)
     starts = np.zeros(dim + 2, np.int64)
-    items = empty(rows.shape[0] * (rows.shape[1] - 1), np.int32)
+    items = np.empty(rows.shape[0] * (rows.shape[1] - 1), np.int32)
     cdef int64_t[::1] start = starts
     cdef int32_t[::1] item = items
     cdef Py_ssize_t row, place, key
@@ -64,7 +71,7 @@ def strong_components(const int32_t[:, ::1] rows, Py_ssize_t dim):
     cdef int64_t[::1] start
     cdef int32_t[::1] target
     start, target = group_by_index(rows, dim, True)
-    labels = empty(dim, np.int32)
+    labels = np.empty(dim, np.int32)
     cdef int32_t[::1] label = labels
     # visit[i] is 0 before i is met and FINISHED once it has a label.
     cdef int32_t[:, ::1] work = np.zeros((4, dim), np.int32)
@@ -112,7 +119,7 @@ def propagate(const int32_t[:, ::1] rows, int64_t[::1] needs, int row_needs):
     cdef int64_t[::1] start
     cdef int32_t[::1] row_of
     start, row_of = group_by_index(rows, needs.shape[0], False)
-    fired = empty(needs.shape[0], np.int32)
+    fired = np.empty(needs.shape[0], np.int32)
     cdef int32_t[::1] queue = fired, waiting = np.full(rows.shape[0], row_needs, np.int32)
     cdef Py_ssize_t at, row, done = 0, count = 0
     with nogil:

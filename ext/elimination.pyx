@@ -1,8 +1,16 @@
-# Gaussian elimination of the thin part of (slack + Laplacian) u = b, for a weighted digraph.
-#
-# A node goes only if that adds no more links than it removes, so nothing fills in: trees, paths and
-# bands vanish, and a well-connected core is left. Pivots are sums of the remaining weights and the
-# slack (Grassmann, Taksar and Heyman), so nothing is subtracted and tiny entries of u keep their digits.
+"""Gaussian elimination of the thin part of (slack + Laplacian) u = b, for a weighted digraph.
+
+A node goes only if that adds no more links than it removes, so nothing fills in: trees, paths and
+bands vanish, and a well-connected core is left. Pivots are sums of the remaining weights and the
+slack (Grassmann, Taksar and Heyman), so nothing is subtracted and tiny entries of u keep their digits.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+from .row_list cimport check_indices, row_list, scramble
+from .vectors cimport optional_vector
+
+import numpy as np
 
 cdef enum:
     WIDEST = 48
@@ -41,11 +49,11 @@ cdef class Elimination:
                     room += 3 * (not self.is_untouched(node, targets[at]))
         if room >> 31:
             raise MemoryError("too many links to eliminate")
-        self.links = empty(room, [("weight", np.float64), ("target", np.int32), ("next", np.int32)])
+        self.links = np.empty(room, [("weight", np.float64), ("target", np.int32), ("next", np.int32)])
         self.mask = (<uint64_t>1 << int(room * 5 // 8).bit_length()) - 1
         self.table = np.full(self.mask + 1, -1, np.int32)
         self.first, self.degree = np.full(count, -1, np.int32), np.zeros(count, np.int32)
-        self.slack, self.pivot, self.sequence = np.array(slack), np.zeros(count), empty(count, np.int32)
+        self.slack, self.pivot, self.sequence = np.array(slack), np.zeros(count), np.empty(count, np.int32)
         cdef int32_t[::1] queue = np.arange(count, dtype=np.int32)
         cdef uint8_t[::1] queued = np.ones(count, np.uint8)
         with nogil:
@@ -145,7 +153,7 @@ cdef class Elimination:
         """What is left: (nodes, their slack, and their links as CSR weights, targets and starts)."""
         left = np.asarray(self.pivot) == 0
         nodes, room = np.flatnonzero(left), self.used + self.targets.shape[0]
-        arrays = empty(room), empty(room, np.int32), np.zeros(len(nodes) + 1, np.int64)
+        arrays = np.empty(room), np.empty(room, np.int32), np.zeros(len(nodes) + 1, np.int64)
         cdef double[::1] weights = arrays[0]
         cdef int32_t[::1] targets = arrays[1], numbers = np.cumsum(left, dtype=np.int32) - 1
         cdef int64_t[::1] starts = arrays[2]

@@ -1,10 +1,21 @@
-# The series of an edge with fewer members than the tensor's order, for high orders.
-#
-# With phi(s) = (exp(s) - 1) / s and degree = order - size, member v needs
-#     first[v] = [t^degree] exp(x_v t) prod_{u != v} phi(x_u t),
-# and the Jacobian needs second[v]: the same with each term times the number of places that v fills.
-# Scaling t so that the product peaks at that degree makes each partial product a narrow bell, of which
-# only a window is kept. The factors are multiplied up a binary tree, and their complements back down it.
+"""The series of an edge with fewer members than the tensor's order, for high orders.
+
+With phi(s) = (exp(s) - 1) / s and degree = order - size, member v needs
+    first[v] = [t^degree] exp(x_v t) prod_{u != v} phi(x_u t),
+and the Jacobian needs second[v]: the same with each term times the number of places that v fills.
+Scaling t so that the product peaks at that degree makes each partial product a narrow bell, of which
+only a window is kept. The factors are multiplied up a binary tree, and their complements back down it.
+"""
+
+from libc.math cimport exp, expm1, sqrt
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memset
+
+from .loops cimport PAD, simd
+from .pool cimport DONE, NO_MEMORY
+from .sums cimport add_exactly
+from .wide cimport multiply, multiply_power, narrow, power_of_two, widen
 
 cdef double NEGLIGIBLE = 2.0 ** -90
 
@@ -139,7 +150,6 @@ cdef double saddle(const double *x, Py_ssize_t size, int order, double total) no
 
 cdef Status long_series(const double *x, Py_ssize_t size, int order, Wide factorial, double *first,
                         double *second, Wide *common) noexcept nogil:
-    """first and second of one edge, up to the factor `common`. x <= 1, and factorial is (order - 1)!."""
     cdef double total = 0, error = 0, smallest = 1
     cdef Py_ssize_t u
     cdef Wide divisor = Wide(1, 0)

@@ -1,4 +1,8 @@
-# The loops of the rows kernel in plain doubles, for rows as wide as the order.
+"""The loops of the rows kernel in plain doubles, for rows as wide as the order."""
+
+from libc.stdint cimport int32_t, int64_t
+
+from .cache cimport prefetch
 
 cdef struct Pair:
     # Side by side, so that a member costs one cache miss, not two.

@@ -1,4 +1,13 @@
-# Anderson mixing. The history is read twice a step, in tiles, and no BLAS thread is woken.
+"""Anderson mixing. The history is read twice a step, in tiles, and no BLAS thread is woken."""
+
+from libc.math cimport sqrt
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
+
+from .loops cimport simd
+from .pool cimport DONE, GRAIN, Status, part_start, parts_for, run_parts
+
+import numpy as np
 
 cdef enum:
     MAX_MEMORY = 64
@@ -29,8 +38,8 @@ cdef class Mixer:
         if not 1 <= memory <= MAX_MEMORY:
             raise ValueError(f"the memory must be from 1 to {<int>MAX_MEMORY}")
         self.dim, self.memory, self.threads = dim, memory, threads
-        self.history = empty((2 * memory + 1, dim))
-        self.gram = empty((2 * memory, memory))
+        self.history = np.empty((2 * memory + 1, dim))
+        self.gram = np.empty((2 * memory, memory))
         self.forget()
 
     def forget(self):
@@ -40,7 +49,7 @@ cdef class Mixer:
         """The mixed step, where the plain one is scale * (excess - its mean)."""
         if excess.shape[0] != self.dim:
             raise ValueError("the excess's length is not the mixer's")
-        step = empty(self.dim)
+        step = np.empty(self.dim)
         cdef double[::1] out = step
         cdef int part, parts = parts_for(self.dim, GRAIN // 4, self.threads)
         cdef Mixing job = Mixing(<void *>self, &excess[0], &out[0], scale, 0,
@@ -125,7 +134,7 @@ cdef class Mixer:
 cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
     cdef Mixing *job = <Mixing *>argument
     cdef Py_ssize_t dim = (<Mixer>job.mixer).dim
-    (<Mixer>job.mixer).record(job, share(dim, part, parts), share(dim, part + 1, parts),
+    (<Mixer>job.mixer).record(job, part_start(dim, part, parts), part_start(dim, part + 1, parts),
                               job.found + part * 2 * MAX_MEMORY)
     return DONE
 
@@ -133,5 +142,5 @@ cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
 cdef Status combine_part(void *argument, int part, int parts) noexcept nogil:
     cdef Mixing *job = <Mixing *>argument
     cdef Py_ssize_t dim = (<Mixer>job.mixer).dim
-    (<Mixer>job.mixer).combine(job.out, share(dim, part, parts), share(dim, part + 1, parts))
+    (<Mixer>job.mixer).combine(job.out, part_start(dim, part, parts), part_start(dim, part + 1, parts))
     return DONE

@@ -1,10 +1,15 @@
-# What the storages share: a range of entries split over threads, and the fused step.
+"""What the storages share: a range of entries split over threads, and the fused step."""
 
-cdef enum:
-    # Entries between two looks for Ctrl-C.
-    ROUND = 1 << 28
-    # Streamed entries for which a thread pays.
-    GRAIN = 1 << 15
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, ldexp
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+from .loops cimport PAD, simd
+from .pool cimport DONE, MAX_PARTS, NO_MEMORY, ROUND, part_start, parts_for, raise_if_failed, run_parts
+from .vectors cimport Measures, advance_into, measure_into, optional_vector
+
+import numpy as np
 
 cdef struct Contraction:
     void *kernel
@@ -18,14 +23,6 @@ cdef struct Contraction:
 
 
 cdef class Kernel:
-    cdef readonly int order
-    cdef readonly Py_ssize_t dim
-    cdef readonly int64_t size
-    # The longest chain of roundings in one output, and the output under which underflow could matter.
-    cdef readonly double depth
-    cdef readonly double floor
-    cdef int64_t grain
-
     cdef void describe(self, int order, Py_ssize_t dim, int64_t size, double depth, double terms):
         self.order, self.dim, self.size = order, dim, size
         self.depth = depth + parts_for(size, self.grain, MAX_PARTS) + size // ROUND
@@ -33,7 +30,6 @@ cdef class Kernel:
 
     cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
                     double *extremes) noexcept nogil:
-        """Add to out the contraction of the stored rows that begin in [start, stop)."""
         return DONE
 
     cdef Status add_threaded(self, const double *x, int64_t start, int64_t stop, double *out,
@@ -68,14 +64,14 @@ cdef class Kernel:
         while start < self.size:
             with nogil:
                 status = self.add_threaded(x, start, min(start + ROUND, self.size), out, extremes, threads)
-            check(status)
+            raise_if_failed(status)
             PyErr_CheckSignals()
             start += ROUND
         return 0
 
     def contract(self, const double[::1] x not None, int threads=1):
         """A x^(m-1)."""
-        g = empty(self.dim)
+        g = np.empty(self.dim)
         cdef double[::1] out = g
         self.contract_into(optional_vector(x, self.dim), &out[0], NULL, threads)
         return g
@@ -86,12 +82,12 @@ cdef class Kernel:
             raise ValueError("the range is outside the stored entries")
         g = np.zeros(self.dim)
         cdef double[::1] out = g
-        check(self.add_threaded(optional_vector(x, self.dim), start, stop, &out[0], NULL, threads))
+        raise_if_failed(self.add_threaded(optional_vector(x, self.dim), start, stop, &out[0], NULL, threads))
         return g
 
     def step(self, const double[::1] x not None, const double[::1] step, int threads):
         """Advance, contract and measure: (x, excess, value, least, most, residual), or None."""
-        moved, excess = empty(self.dim), empty(self.dim)
+        moved, excess = np.empty(self.dim), np.empty(self.dim)
         cdef double[::1] y = moved, g = excess
         cdef Measures found
         if advance_into(&y[0], optional_vector(x, self.dim), optional_vector(step, self.dim), self.dim,
@@ -114,55 +110,8 @@ cdef Status contract_part(void *argument, int part, int parts) noexcept nogil:
         memset(out, 0, job.stride * sizeof(double))
     extremes[:] = [INFINITY, 0]
     status = (<Kernel>job.kernel).add(
-        job.x, job.start + share(size, part, parts), job.start + share(size, part + 1, parts), out,
+        job.x, job.start + part_start(size, part, parts), job.start + part_start(size, part + 1, parts), out,
         NULL if job.extremes == NULL else &extremes[0])
     if job.extremes != NULL:
         memcpy(job.extremes + 2 * part, extremes, sizeof(extremes))
     return status
-
-
-cdef struct Reading:
-    const double *values
-    int64_t size
-    bint extremes
-    double found[2 * MAX_PARTS]
-
-
-cdef Status read_part(void *argument, int part, int parts) noexcept nogil:
-    cdef Reading *job = <Reading *>argument
-    cdef int64_t start = share(job.size, part, parts), count = share(job.size, part + 1, parts) - start
-    if job.extremes:
-        job.found[2 * part], job.found[2 * part + 1] = INFINITY, 0
-        simd.scan(job.values + start, count, job.found + 2 * part)
-    else:
-        job.found[part] = simd.total(job.values + start, count)
-    return DONE
-
-
-cdef int read_range(Reading *job, const double *values, int64_t size, bint extremes, int threads) noexcept:
-    cdef int parts = parts_for(size, GRAIN, threads)
-    job.values, job.size, job.extremes = values, size, extremes
-    with nogil:
-        run_parts(read_part, job, parts)
-    return parts
-
-
-def extremes(const double[::1] values, int threads=1):
-    """(min, max(0, max)) of the values; the maximum is infinite if one of them is not finite."""
-    cdef Reading job
-    cdef double low = INFINITY, high = 0
-    cdef int64_t start = 0, size = values.shape[0]
-    cdef int part
-    while start < size:
-        for part in range(read_range(&job, &values[start], min(<int64_t>ROUND, size - start), True, threads)):
-            low, high = min(low, job.found[2 * part]), max(high, job.found[2 * part + 1])
-        PyErr_CheckSignals()
-        start += ROUND
-    return low, high
-
-
-def plain_read(const double[::1] values, int threads=1):
-    """The sum of the values: the cheapest pass over them, which benchmarks compare with."""
-    cdef Reading job
-    cdef int parts = read_range(&job, &values[0], values.shape[0], False, threads)
-    return simd.total(job.found, parts)

@@ -1,6 +1,23 @@
-# The kernel of sparse tensors and hypergraphs. A row of weight w gives its first member, or each member
-# if the tensor is symmetric, w times the product of x over its other members. A row with fewer members
-# than the order is an edge of the blow-up tensor, and has a series as a further factor.
+"""The kernel of sparse tensors and hypergraphs. A row of weight w gives its first member, or each member
+if the tensor is symmetric, w times the product of x over its other members. A row with fewer members
+than the order is an edge of the blow-up tensor, and has a series as a further factor.
+"""
+
+from libc.math cimport ceil, log2
+from libc.stdint cimport int32_t, int64_t
+from libc.stdlib cimport calloc, free, malloc
+
+from .cache cimport malloc_for_random_access
+from .kernel cimport Kernel
+from .loops cimport simd
+from .pool cimport DONE, GRAIN, NO_MEMORY, Status, parts_for, raise_if_failed, run_parts
+from .row_list cimport RowList, check_indices, inside_block, row_begin, row_list, row_size
+from .scatter cimport Pair, scatter_pairs, scatter_to_all, scatter_to_heads, scatter_triples
+from .series cimport long_series
+from .sums cimport add_exactly
+from .wide cimport ZERO_EXPONENT, Wide, WideSum, accumulate, multiply, multiply_power, narrow, power_of_two, widen
+
+import numpy as np
 
 cdef enum:
     # Up to this order the whole series is cheaper than its window, and is done for several edges at once.
@@ -87,7 +104,7 @@ cdef class RowsKernel(Kernel):
             if not 1 <= size <= self.order:
                 raise ValueError(f"row {row} has {size} members, at order {self.order}")
             if self.norms[size].fraction == 0 and 1 < size < self.order:
-                check(self.series(&work[0], size, first, True, &common))
+                raise_if_failed(self.series(&work[0], size, first, True, &common))
                 self.norms[size] = widen(1 / (first[0] * common.fraction), -common.exponent)
                 degree = self.order - size
                 levels = size if self.order <= SHORT_ORDER else 2 * ceil(log2(size)) + 1
@@ -297,7 +314,7 @@ cdef class RowsKernel(Kernel):
         simd.scale(shares, shares, (full - moments) / (full - squares), size)
 
     cdef Wide[::1] interleave(self, fraction, exponent):
-        wide = empty(self.dim, [("fraction", np.float64), ("exponent", np.int64)])
+        wide = np.empty(self.dim, [("fraction", np.float64), ("exponent", np.int64)])
         wide["fraction"], wide["exponent"] = fraction, exponent
         return wide
 
@@ -316,7 +333,7 @@ cdef class RowsKernel(Kernel):
         cdef Status status
         with nogil:
             status = self.sum_wide(&job, &out[0], threads)
-        check(status)
+        raise_if_failed(status)
         return out.base["fraction"].copy(), out.base["exponent"].copy()
 
     def terms(self, fraction, exponent, divisors, const int32_t[::1] blocks, int threads=1):
@@ -330,7 +347,7 @@ cdef class RowsKernel(Kernel):
         job.divisors, job.terms, job.shares = &under[0], &term[0], &places[0]
         with nogil:
             status = run_parts(wide_part, &job, parts_for(self.size, self.grain, threads))
-        check(status)
+        raise_if_failed(status)
         return terms[:count], shares[:count]
 
 

@@ -1,4 +1,10 @@
-# Wide numbers: a double times a 64-bit power of two, which neither overflow nor underflow.
+"""Wide numbers: a double times a 64-bit power of two, which neither overflow nor underflow."""
+
+from libc.math cimport fabs, frexp, ldexp
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from .sums cimport add_exactly
 
 cdef struct Wide:
     double fraction
@@ -9,7 +15,8 @@ cdef struct WideSum:
     double error
     int64_t exponent
 
-cdef int64_t ZERO_EXPONENT = -(<int64_t>1 << 60)
+cdef extern from *:
+    const int64_t ZERO_EXPONENT "(-((int64_t)1 << 60))"
 
 
 cdef inline double power_of_two(int64_t exponent) noexcept nogil:

@@ -1,11 +1,24 @@
-# The dense kernel. The array is a matrix whose rows run over its `inner` fastest indices; each row meets
-# a table of the products of x over those indices. Four rows go at a time, from four distant places,
-# which keeps four prefetch streams busy and shares the table's loads.
+"""The dense kernel. The array is a matrix whose rows run over its `inner` fastest indices; each row meets
+a table of the products of x over those indices. Four rows go at a time, from four distant places,
+which keeps four prefetch streams busy and shares the table's loads.
+"""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from .cache cimport aligned
+from .kernel cimport Kernel
+from .loops cimport PAD, RUN, Row, simd
+from .pool cimport DONE, GRAIN, NO_MEMORY, Status
+from .sums cimport add_exactly
+from .vectors cimport optional_vector
+
+import numpy as np
 
 cdef enum:
     SHORTEST_ROW = 128
-    # The longest run of plain additions, along a row and down the rows.
-    RUN = 2048
 
 
 cdef class DenseKernel(Kernel):
@@ -140,7 +153,7 @@ cdef class DenseKernel(Kernel):
 
     def contract_and_scan(self, const double[::1] x not None, int threads=1):
         """(A x^(m-1), extremes of the entries), from one pass."""
-        g = empty(self.dim)
+        g = np.empty(self.dim)
         cdef double[::1] out = g
         cdef double found[2]
         found[:] = [INFINITY, 0]

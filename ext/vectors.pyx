@@ -1,13 +1,16 @@
-# The O(n) half of a step, for vectors whose powers stay inside a double's range.
+"""The O(n) half of a step, for vectors whose powers stay inside a double's range."""
+
+from libc.math cimport INFINITY, log2, pow, sqrt
+from libc.string cimport memcpy
+
+from .loops cimport simd
+from .pool cimport DONE, OUT_OF_RANGE
+from .sums cimport add_exactly
+
+import numpy as np
 
 cdef enum:
     TILE = 256
-
-cdef struct Measures:
-    double value     # g.x / sum x^m
-    double least     # the extreme ratios
-    double most
-    double residual  # |g / value - x^(m-1)|, once sum x^m = 1
 
 
 cdef bint in_range(double smallest, int order) noexcept nogil:
@@ -16,7 +19,6 @@ cdef bint in_range(double smallest, int order) noexcept nogil:
 
 cdef Status advance_into(double *out, const double *x, const double *step, Py_ssize_t n,
                          int order) noexcept nogil:
-    """out = x * exp(step), or x if there is no step, scaled so that its largest entry is 1."""
     cdef double steps[2]
     cdef double sizes[2]
     cdef Py_ssize_t tile, at, count
@@ -39,10 +41,6 @@ cdef Status advance_into(double *out, const double *x, const double *step, Py_ss
 
 cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssize_t n, int order,
                          double floor) noexcept nogil:
-    """Measure x from its contraction g, and turn g into log(ratio / value).
-
-    An entry of g under floor may have lost digits to underflow.
-    """
     cdef double powers[TILE]
     cdef double sizes[2]
     cdef double ratios[2]
@@ -95,7 +93,7 @@ cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) 
 
 def advance(const double[::1] x, const double[::1] step, int order):
     """x * exp(step) with largest entry 1, or None if its powers would leave a double's range."""
-    moved = empty(x.shape[0])
+    moved = np.empty(x.shape[0])
     cdef double[::1] out = moved
     if advance_into(&out[0], &x[0], optional_vector(step, x.shape[0]), x.shape[0], order):
         return None
@@ -115,7 +113,7 @@ def measure(const double[::1] x, g, int order, double floor):
 
 def normalise(const double[::1] x, int order):
     """x, whose largest entry is about 1, scaled so that its m-th powers add up to 1."""
-    scaled = empty(x.shape[0])
+    scaled = np.empty(x.shape[0])
     cdef double[::1] out = scaled
     normalise_into(&out[0], &x[0], x.shape[0], order)
     return scaled

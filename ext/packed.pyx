@@ -1,13 +1,29 @@
-# The packed symmetric kernel: the gradient of the form A x^m, over m, straight from the raw entries.
-#
-# A row is the entries that share their first `outer` indices, the last of which is j. It pairs with a
-# suffix of the table of all monomials of degree `inner`, which carry their own multinomial coefficients.
-# One sweep gives the row's dot product with the table and adds the row to the table's adjoint; the
-# adjoint is carried back to x at the end. Only the row's head, where the inner indices repeat j, needs
-# a correction: 1 / C(c + s, s) for c outer and s inner copies, constant over each of `inner` segments.
-# Rows wait until a group of them share j, and are then swept together.
-# Where that table would not fit the cache, its last level is never stored: each of its segments is x_i
-# times a segment of the level below.
+"""The packed symmetric kernel: the gradient of the form A x^m, over m, straight from the raw entries.
+
+A row is the entries that share their first `outer` indices, the last of which is j. It pairs with a
+suffix of the table of all monomials of degree `inner`, which carry their own multinomial coefficients.
+One sweep gives the row's dot product with the table and adds the row to the table's adjoint; the
+adjoint is carried back to x at the end. Only the row's head, where the inner indices repeat j, needs
+a correction: 1 / C(c + s, s) for c outer and s inner copies, constant over each of `inner` segments.
+Rows wait until a group of them share j, and are then swept together.
+Where that table would not fit the cache, its last level is never stored: each of its segments is x_i
+times a segment of the level below.
+"""
+
+cimport cython
+from libc.math cimport pow
+from libc.stdint cimport int32_t, int64_t
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memmove, memset
+
+from .cache cimport aligned
+from .kernel cimport Kernel
+from .loops cimport GROUP, PAD, RUN, Row, simd
+from .multi_index cimport MultiIndices, successor
+from .pool cimport DONE, GRAIN, NO_MEMORY, Status
+from .sums cimport add_exactly
+
+import numpy as np
 
 cdef enum:
     LARGEST_TABLE = 1 << 20
@@ -70,7 +86,7 @@ cdef class PackedKernel(Kernel):
 
     def row_start(self, int64_t rank):
         """The rank at which the first row from this rank on begins."""
-        cdef int32_t[::1] index = empty(self.order, np.int32)
+        cdef int32_t[::1] index = np.empty(self.order, np.int32)
         return self.seek(max(rank, 0), &index[0])
 
     cdef int64_t seek(self, int64_t rank, int32_t *index) noexcept nogil:
@@ -79,7 +95,7 @@ cdef class PackedKernel(Kernel):
         cdef int64_t inside = self.indices.unrank(rank, index, self.outer)
         if inside:
             rank += self.indices.tails[self.inner, index[self.outer - 1]] - inside
-            self.indices.successor(index, self.outer)
+            successor(index, self.outer, self.dim)
         return rank
 
     cdef void fill_tables(self, double *table, Sweep *state) noexcept nogil:
@@ -107,7 +123,7 @@ cdef class PackedKernel(Kernel):
             self.indices.tails[degree - copies - 1, j] if copies < degree else 0)
 
     cdef void carry_back(self, Sweep *state) noexcept nogil:
-        """Reverse fill_tables: turn the adjoints into their share of the gradient."""
+        """Reverse fill_tables: turn the adjoints into their terms of the gradient."""
         cdef double *table = state.table
         cdef double *adjoint = state.adjoint
         cdef const double *source
@@ -178,7 +194,7 @@ cdef class PackedKernel(Kernel):
         return coefficient
 
     cdef inline void hand_out(self, Sweep *state, Row *row, const int32_t *index, int outer) noexcept nogil:
-        """Give each outer index its share of a swept row."""
+        """Give each outer index its term of a swept row."""
         cdef double *lanes = row.dot
         cdef double after = (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]) + row.rest
         cdef int place
@@ -231,7 +247,7 @@ cdef class PackedKernel(Kernel):
             waiting[j] = (waiting[j] + 1) % GROUP
             if waiting[j] == 0:
                 self.sweep_rows(state, slots + GROUP * j, tags + GROUP * j * width, GROUP, outer)
-            self.indices.successor(index, outer)
+            successor(index, outer, self.dim)
         self.sweep_waiting(state, slots, tags, waiting, outer)
         self.carry_back(state)
         return at

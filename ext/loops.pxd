@@ -1,0 +1,37 @@
+"""The innermost loops, in the instruction set that was chosen. simd/loops.h describes each."""
+
+cdef extern from "simd/loops.h" nogil:
+    enum: PAD "TP_PAD"
+    enum: GROUP "TP_GROUP"
+    ctypedef struct Row "tp_row":
+        double dot[8]
+        const double *end
+        double weight
+        double rest
+        double coefficient
+    ctypedef struct Loops "tp_loops":
+        const char *name
+        int lanes
+        double (*total)(const double *, Py_ssize_t) noexcept nogil
+        void (*scan)(const double *, Py_ssize_t, double *) noexcept nogil
+        double (*dot)(const double *, const double *, Py_ssize_t) noexcept nogil
+        void (*dot4)(const double **, const double *, Py_ssize_t, double *) noexcept nogil
+        double (*sweep)(const double *, double, const double *, double *, Py_ssize_t) noexcept nogil
+        double (*sweep_group)(Row *, int, const double *, double, Py_ssize_t, const double *, double *,
+                              Py_ssize_t) noexcept nogil
+        void (*scale)(double *, const double *, double, Py_ssize_t) noexcept nogil
+        void (*axpy)(double *, const double *, double, Py_ssize_t) noexcept nogil
+        void (*power)(double *, const double *, int, Py_ssize_t) noexcept nogil
+        void (*divide)(double *, const double *, const double *, Py_ssize_t) noexcept nogil
+        void (*grow)(double *, const double *, const double *, Py_ssize_t) noexcept nogil
+        void (*deviate)(double *, double *, double, Py_ssize_t) noexcept nogil
+        void (*convolve)(double *, Py_ssize_t, Py_ssize_t, const double *, Py_ssize_t, const double *,
+                         Py_ssize_t) noexcept nogil
+        void (*series)(const double *, int, int, double *, double *, double *) noexcept nogil
+    const Loops *tp_supported_loops(int index)
+
+cdef const Loops *simd
+
+# The longest run of plain additions that a kernel asks of these loops.
+cdef enum:
+    RUN = 2048

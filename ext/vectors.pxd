@@ -1,0 +1,23 @@
+"""The O(n) half of a step, for vectors whose powers stay inside a double's range."""
+
+from .pool cimport Status
+
+cdef struct Measures:
+    double value     # g.x / sum x^m
+    double least     # the extreme ratios
+    double most
+    double residual  # |g / value - x^(m-1)|, once sum x^m = 1
+
+# out = x * exp(step), or x if step is NULL, scaled so that its largest entry is 1.
+cdef Status advance_into(double *out, const double *x, const double *step, Py_ssize_t n, int order) noexcept nogil
+
+# Measure x from its contraction g, and turn g into log(ratio / value).
+# An entry of g under floor may have lost digits to underflow, which makes the status OUT_OF_RANGE.
+cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssize_t n, int order,
+                         double floor) noexcept nogil
+
+# out = x, scaled so that its m-th powers add up to 1.
+cdef void normalise_into(double *out, const double *x, Py_ssize_t n, int order) noexcept nogil
+
+# The vector's first entry, once its length is checked; NULL for None.
+cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) except? NULL

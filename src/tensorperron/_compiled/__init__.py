@@ -1,0 +1,43 @@
+"""The compiled kernels, from ext/. Each has a slow reference of the same name in `tensorperron.reference.kernels`."""
+
+from .anderson import Mixer
+from .dense import DenseKernel
+from .elimination import Elimination
+from .graph import join_rows, propagate, strong_components
+from .kernel import Kernel
+from .loops import instruction_set, instruction_sets, use_instruction_set
+from .multi_index import MultiIndices, fold_multiplicities
+from .packed import PackedKernel
+from .row_list import close_gaps, is_ascending, merge_rows, restrict_rows, sort_rows, tile_rows, upper_triangle
+from .rows import RowsKernel
+from .scan import extremes, plain_read
+from .vectors import advance, measure, normalise
+
+__all__ = [
+    "DenseKernel",
+    "Elimination",
+    "Kernel",
+    "Mixer",
+    "MultiIndices",
+    "PackedKernel",
+    "RowsKernel",
+    "advance",
+    "close_gaps",
+    "extremes",
+    "fold_multiplicities",
+    "instruction_set",
+    "instruction_sets",
+    "is_ascending",
+    "join_rows",
+    "measure",
+    "merge_rows",
+    "normalise",
+    "plain_read",
+    "propagate",
+    "restrict_rows",
+    "sort_rows",
+    "strong_components",
+    "tile_rows",
+    "upper_triangle",
+    "use_instruction_set",
+]

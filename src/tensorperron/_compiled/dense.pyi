@@ -1,0 +1,6 @@
+from .._checks import Floats
+from .kernel import Kernel
+
+class DenseKernel(Kernel):
+    def __init__(self, values: Floats, order: int, dim: int, fortran: bool, first: int = 0) -> None: ...
+    def contract_and_scan(self, x: Floats, threads: int = 1) -> tuple[Floats, tuple[float, float]]: ...
