@@ -1,4 +1,4 @@
-"""The loops of the rows kernel in plain doubles, for rows as wide as the order."""
+"""The loops of the sparse kernel, one for each usual case."""
 
 from libc.stdint cimport int32_t, int64_t
 

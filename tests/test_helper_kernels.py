@@ -1,4 +1,4 @@
-"""The compiled graph, row and linear-algebra kernels against their twins."""
+"""The compiled graph, row and linear-algebra kernels against their reference."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import sparse
 
 from tensorperron._kernels import kernels
 from tensorperron.methods import m_matrix
-from tensorperron.reference import kernels as twins
+from tensorperron.reference import kernels as reference
 
 SEEDS = range(25)
 
@@ -34,7 +34,7 @@ def test_passes_over_rows(seed):
         module.join_rows(own, offsets, width, lowest)
         yield from (lowest, module.close_gaps(own, dim), own)
 
-    for ours, theirs in zip(outputs(kernels), outputs(twins), strict=True):
+    for ours, theirs in zip(outputs(kernels), outputs(reference), strict=True):
         assert_allclose(ours, theirs, rtol=1e-15)
 
 
@@ -42,20 +42,20 @@ def test_passes_over_rows(seed):
 def test_digraph_kernels(seed):
     rng, dim, _, members, _, width = random_rows(seed, ragged=False)
     rows = members.reshape(-1, width)
-    (count, ours), (wanted, theirs) = kernels.strong_components(rows, dim), twins.strong_components(rows, dim)
+    (count, ours), (wanted, theirs) = kernels.strong_components(rows, dim), reference.strong_components(rows, dim)
     assert count == wanted
     assert_array_equal(ours[:, None] == ours, theirs[:, None] == theirs)
     for needs, row_needs in ((rng.integers(0, 2, dim), width - 1), (np.bincount(rows[:, 0], minlength=dim), 1)):
-        fired = [np.sort(module.propagate(rows, needs.astype(np.int64), row_needs)) for module in (kernels, twins)]
+        fired = [np.sort(module.propagate(rows, needs.astype(np.int64), row_needs)) for module in (kernels, reference)]
         assert_array_equal(*fired)
     for table in (rows, np.unique(rows, axis=0)):
-        assert kernels.is_ascending(table) == twins.is_ascending(table)
+        assert kernels.is_ascending(table) == reference.is_ascending(table)
 
 
 def test_tiling_rows(rng):
     rows, weights = rng.integers(0, 70_000, (5000, 3)).astype(np.int32), rng.random(5000)
     for ours, theirs in zip(
-        kernels.tile_rows(rows, weights, 70_000), twins.tile_rows(rows, weights, 70_000), strict=True
+        kernels.tile_rows(rows, weights, 70_000), reference.tile_rows(rows, weights, 70_000), strict=True
     ):
         assert_array_equal(ours, theirs)
 
@@ -69,7 +69,7 @@ def test_the_upper_triangle_is_given_only_of_symmetric_matrices(seed):
         i, j = rng.choice(np.argwhere((dense > 0) == (seed % 3 == 1)))
         dense[i, j] += i != j
     matrix = sparse.csr_matrix(dense)
-    for module in (kernels, twins):
+    for module in (kernels, reference):
         found = module.upper_triangle(matrix.indptr.astype(np.int64), matrix.indices, matrix.data)
         assert (found is not None) == np.array_equal(dense, dense.T)
         if found:
@@ -79,7 +79,7 @@ def test_the_upper_triangle_is_given_only_of_symmetric_matrices(seed):
 
 @pytest.mark.parametrize(("dim", "threads"), [(12, 1), (1030, 1), (30_000, 3)])
 def test_the_mixer(instruction_set, rng, dim, threads):
-    ours, theirs = kernels.Mixer(dim, 4, threads), twins.Mixer(dim, 4)
+    ours, theirs = kernels.Mixer(dim, 4, threads), reference.Mixer(dim, 4)
     for turn in range(12):
         excess = rng.normal(size=dim)
         assert_allclose(ours.mix(excess, 0.5), theirs.mix(excess, 0.5), atol=1e-10)
@@ -88,7 +88,7 @@ def test_the_mixer(instruction_set, rng, dim, threads):
             theirs.forget()
 
 
-@pytest.mark.parametrize("module", [kernels, twins])
+@pytest.mark.parametrize("module", [kernels, reference])
 @pytest.mark.parametrize("solver", ["direct", "krylov"])
 @pytest.mark.parametrize(("dim", "degree"), [(1, 1), (60, 1), (200, 4), (300, 50)])
 def test_linear_solves_match_lapack(monkeypatch, rng, module, solver, dim, degree):
@@ -115,7 +115,9 @@ INDEXING_CALLS = {
     "strong_components": lambda i: kernels.strong_components(int32([0, i]), 3),
     "propagate": lambda i: kernels.propagate(int32([i, 0]), np.zeros(3, np.int64), 1),
     "ranks": lambda i: kernels.MultiIndices(2, 3).ranks(int32([0, i])),
-    "RowsKernel": lambda i: kernels.RowsKernel(int32(0, i), None, None, 2, 3, True),
+    "SparseKernel": lambda i: kernels.SparseKernel(int32(0, i), None, 2, 3, True),
+    "RowTerms": lambda i: kernels.RowTerms(int32(0, i), None, 2, 3, True),
+    "BlowupTerms": lambda i: kernels.BlowupTerms(int32(0, i), np.array([0, 2]), None, 3, 3),
     "Elimination": lambda i: kernels.Elimination(np.array([0, 1, 1, 1]), int32(i), np.ones(1), np.ones(3)),
     "sort_rows, offsets": lambda i: kernels.sort_rows(int32(0, 1), np.array([0, i, 2]), 2),
     "merge_rows, offsets": lambda i: kernels.merge_rows(int32(0, 1), np.array([0, i, 2]), 2, None),

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import tensorperron as tp
 from tensorperron._kernels import kernels
 from tensorperron._wide import Wide
-from tensorperron.reference import kernels as twins
+from tensorperron.reference import kernels as reference
 
 from .helpers import random_symmetric, run_python
 
@@ -52,7 +52,7 @@ def test_packed_shards_add_up(rng, order, dim):
     shards = [
         tp.SymmetricTensor._of(tensor._values[a:b], order, dim, 1, a) for a, b in itertools.pairwise(cuts) if a < b
     ]
-    wanted = twins.PackedKernel(tensor._values, twins.MultiIndices(order, dim)).contract(x)
+    wanted = reference.PackedKernel(tensor._values, reference.MultiIndices(order, dim)).contract(x)
     assert_allclose(sum(shard.contract(x) for shard in shards), wanted, rtol=1e-13)
 
 
@@ -63,37 +63,44 @@ def test_rows_match_the_reference(rng, order, dim, count, symmetric):
     members = (dim * rng.random(order * count) ** 3).astype(np.int32)
     x = rng.random(dim) * (rng.random(dim) < 0.9)
     for weights in (None, rng.random(count)):
-        arguments = members, None, weights, order, dim, symmetric
-        wanted, kernel = twins.RowsKernel(*arguments).contract(x), kernels.RowsKernel(*arguments)
+        arguments = members, weights, order, dim, symmetric
+        wanted, kernel = reference.SparseKernel(*arguments).contract(x), kernels.SparseKernel(*arguments)
         for threads in THREADS:
             assert_allclose(kernel.contract(x, threads), wanted, rtol=1e-12)
-            assert_allclose(Wide.of(*kernel.contract_wide(*Wide.of(x), None, threads)).narrow(), wanted, rtol=1e-12)
+            wide = kernels.contract_wide(kernels.RowTerms(*arguments), Wide.of(x), None, threads)
+            assert_allclose(Wide.of(*wide).narrow(), wanted, rtol=1e-12)
 
 
 @pytest.mark.parametrize("order", [2, 3, 4, 5, 8, 13, 25, 64, 65, 130])
 def test_mixed_sizes_match_the_reference(instruction_set, rng, order):
     sizes = np.sort([*rng.integers(1, order + 1, 600 // order + 9), order])
     members = np.concatenate([rng.choice(150, size, replace=False) for size in sizes]).astype(np.int32)
-    arguments = members, np.r_[0, np.cumsum(sizes)], rng.random(len(sizes)), order, 150, True
-    kernel, twin = kernels.RowsKernel(*arguments), twins.RowsKernel(*arguments)
+    arguments = members, np.r_[0, np.cumsum(sizes)], rng.random(len(sizes)), order, 150
+    ours, theirs = kernels.BlowupTerms(*arguments), reference.BlowupTerms(*arguments)
     x = Wide.of(rng.uniform(0.5, 1, 150), rng.integers(-2, 2, 150) - 5000)
-    wanted = Wide.of(*twin.contract_wide(*x, None))
+    wanted = Wide.of(*reference.contract_wide(theirs, x, None))
     for threads in (1, 3):
-        found = Wide.of(*kernel.contract_wide(*x, None, threads))
+        found = Wide.of(*kernels.contract_wide(ours, x, None, threads))
         assert_allclose(found.narrow(wanted.exponent), wanted.fraction, rtol=1e-12)
     divisors = x.power(order - 1)
-    assert_allclose(kernel.terms(*x, divisors, None, 2), twin.terms(*x, divisors, None), rtol=1e-10)
+    assert_allclose(
+        kernels.jacobian_factors(ours, x, divisors, None, 2),
+        reference.jacobian_factors(theirs, x, divisors, None),
+        rtol=1e-10,
+    )
     holed = rng.random(150) * (rng.random(150) < 0.97)
-    assert_allclose(kernel.contract(holed), twin.contract(holed), rtol=1e-11)
+    assert_allclose(
+        kernels.BlowupKernel(ours).contract(holed), reference.BlowupKernel(theirs).contract(holed), rtol=1e-11
+    )
 
 
 @pytest.mark.parametrize(("order", "dim"), [(2, 1), (2, 700), (3, 9), (5, 4), (8, 3)])
 def test_the_fused_step_matches_the_reference(instruction_set, rng, order, dim):
     values, x, step = rng.random(dim**order), rng.random(dim), rng.normal(0, 3, dim)
     found = kernels.DenseKernel(values, order, dim, False).step(x, step, 2)
-    for ours, theirs in zip(found, twins.DenseKernel(values, order, dim, False).step(x, step, 1), strict=True):
+    for ours, theirs in zip(found, reference.DenseKernel(values, order, dim, False).step(x, step, 1), strict=True):
         assert_allclose(ours, theirs, rtol=1e-12, atol=1e-14 if np.ndim(ours) or dim == 1 else 0)
-    assert_allclose(kernels.normalise(found[0], order), twins.normalise(found[0], order), rtol=1e-14)
+    assert_allclose(kernels.normalise(found[0], order), reference.normalise(found[0], order), rtol=1e-14)
 
 
 @pytest.mark.parametrize("step", [[0, -800], [0, np.nan], [0, -400], [np.inf, 0]])
@@ -116,7 +123,7 @@ def test_scans_see_a_bad_value_anywhere(instruction_set, bad):
 
 
 @pytest.mark.parametrize(("order", "dim"), [(1, 4), (2, 1), (2, 6), (3, 5), (7, 3)])
-@pytest.mark.parametrize("module", [kernels, twins])
+@pytest.mark.parametrize("module", [kernels, reference])
 def test_multi_indices_follow_itertools(module, order, dim):
     wanted = np.array(list(itertools.combinations_with_replacement(range(dim), order)), np.int32)
     indices = module.MultiIndices(order, dim)

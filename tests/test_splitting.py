@@ -135,7 +135,8 @@ def test_hypergraphs(instruction_set, data, width, count, rng):
     H = tp.Hypergraph(laid_out(data, members, INDEX_DTYPES), laid_out(data, rng.integers(1, 100, count)))
     whole, x = H.adjacency(), rng.uniform(0.5, 1, H.dim)
     rows = whole._rows
-    wanted = reference.RowsKernel(rows.members, rows.offsets, whole._weights, H.order, H.dim, True).contract(x)
+    terms = reference.BlowupTerms(rows.members, rows.starts, whole._weights, H.order, H.dim)
+    wanted = reference.BlowupKernel(terms).contract(x)
     assert_ranges_add_up(data, whole, x, wanted)
     assert_shards_add_up(data, [whole._slice(*cut) for cut in ranges(data, rows.length)], x, wanted)
 

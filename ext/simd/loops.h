@@ -53,7 +53,7 @@ typedef struct {
     /* out[i] = sum_j a[first + i - j] * b[j]; a is padded with zeros on both sides */
     void (*convolve)(double *out, ptrdiff_t first, ptrdiff_t count, const double *a, ptrdiff_t na,
                      const double *b, ptrdiff_t nb);
-    /* The blow-up series (series.pxi) of `lanes` edges at once; arrays are [member][lane], and work holds
+    /* The blow-up series (series.pyx) of `lanes` edges at once; arrays are [member][lane], and work holds
        (2 * size + 4) * (degree + 1) * lanes doubles. */
     void (*series)(const double *x, int size, int degree, double *first, double *second, double *work);
 } tp_loops;

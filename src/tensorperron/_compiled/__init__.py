@@ -1,33 +1,42 @@
 """The compiled kernels, from ext/. Each has a slow reference of the same name in `tensorperron.reference.kernels`."""
 
 from .anderson import Mixer
+from .blowup import BlowupKernel, BlowupTerms
 from .dense import DenseKernel
 from .elimination import Elimination
 from .graph import join_rows, propagate, strong_components
+from .jacobian import jacobian_factors
 from .kernel import Kernel
 from .loops import instruction_set, instruction_sets, use_instruction_set
 from .multi_index import MultiIndices, fold_multiplicities
 from .packed import PackedKernel
 from .row_list import close_gaps, is_ascending, merge_rows, restrict_rows, sort_rows, tile_rows, upper_triangle
-from .rows import RowsKernel
+from .row_terms import RowTerms
 from .scan import extremes, plain_read
+from .sparse import SparseKernel
 from .vectors import advance, measure, normalise
+from .wide_sum import contract_wide
 
 __all__ = [
+    "BlowupKernel",
+    "BlowupTerms",
     "DenseKernel",
     "Elimination",
     "Kernel",
     "Mixer",
     "MultiIndices",
     "PackedKernel",
-    "RowsKernel",
+    "RowTerms",
+    "SparseKernel",
     "advance",
     "close_gaps",
+    "contract_wide",
     "extremes",
     "fold_multiplicities",
     "instruction_set",
     "instruction_sets",
     "is_ascending",
+    "jacobian_factors",
     "join_rows",
     "measure",
     "merge_rows",

@@ -1,4 +1,4 @@
-"""The slow, obvious NumPy twin: an oracle that shares no arithmetic with the compiled kernels."""
+"""The slow, obvious NumPy reference: an oracle that shares no arithmetic with the compiled kernels."""
 
 from .solver import contract, spectral_radius
 

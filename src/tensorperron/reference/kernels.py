@@ -1,9 +1,10 @@
-"""NumPy twins of the compiled kernels, under the same names: what runs where those are missing."""
+"""NumPy references for the compiled kernels, under the same names: what runs where those are missing."""
 
 from __future__ import annotations
 
-from .contractions import DenseKernel, Kernel, MultiIndices, PackedKernel, RowsKernel, fold_multiplicities
+from .contractions import DenseKernel, Kernel, MultiIndices, PackedKernel, fold_multiplicities
 from .linear import Elimination, Mixer
+from .rows import BlowupKernel, BlowupTerms, RowTerms, SparseKernel, contract_wide, jacobian_factors
 from .structure import (
     close_gaps,
     is_ascending,
@@ -19,19 +20,24 @@ from .structure import (
 from .update import advance, extremes, measure, normalise
 
 __all__ = [
+    "BlowupKernel",
+    "BlowupTerms",
     "DenseKernel",
     "Elimination",
     "Kernel",
     "Mixer",
     "MultiIndices",
     "PackedKernel",
-    "RowsKernel",
+    "RowTerms",
+    "SparseKernel",
     "advance",
     "close_gaps",
+    "contract_wide",
     "extremes",
     "fold_multiplicities",
     "instruction_set",
     "is_ascending",
+    "jacobian_factors",
     "join_rows",
     "measure",
     "merge_rows",

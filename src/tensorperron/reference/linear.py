@@ -1,4 +1,4 @@
-"""Twins of ext/anderson.pxi and ext/elimination.pxi."""
+"""References for ext/anderson and elimination."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Twins of ext/edges.pxi and ext/graph.pxi."""
+"""References for ext/row_list and graph."""
 
 from __future__ import annotations
 

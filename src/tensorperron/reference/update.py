@@ -1,4 +1,4 @@
-"""Twins of ext/update.pxi."""
+"""References for ext/vectors and scan."""
 
 from __future__ import annotations
 

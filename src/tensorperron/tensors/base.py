@@ -211,7 +211,7 @@ class Stored(Tensor):
         raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_kernel"}
+        return {name: value for name, value in vars(self).items() if name not in ("_kernel", "_blowup")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

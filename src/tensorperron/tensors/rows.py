@@ -94,7 +94,6 @@ class Rows(Stored):
     A row shorter than the order is an edge of the blow-up tensor. No weight is zero; None means all ones.
     """
 
-    _kernel: kernels.RowsKernel
     _jacobian_cost = 60
 
     def __init__(
@@ -106,10 +105,18 @@ class Rows(Stored):
 
     def _build(self) -> None:
         members, offsets, order = self._rows
-        kernel = kernels.RowsKernel(members, offsets, self._weights, order, self.dim, self.symmetric)
-        self._use(kernel, self._extra_depth)
-        if offsets is not None:
+        if offsets is None:
+            self._use(kernels.SparseKernel(members, self._weights, order, self.dim, self.symmetric), self._extra_depth)
+        else:
+            self._blowup = kernels.BlowupTerms(members, offsets, self._weights, order, self.dim)
+            self._use(kernels.BlowupKernel(self._blowup), self._extra_depth)
             self._jacobian_cost, self._takes_negative_x = 10, order <= _SIGNED_ORDER
+
+    @property
+    def _terms(self) -> kernels.RowTerms:
+        if self._rows.offsets is not None:
+            return self._blowup
+        return kernels.RowTerms(self._rows.members, self._weights, self.order, self.dim, self.symmetric)
 
     @property
     def _links(self) -> int:
@@ -136,14 +143,14 @@ class Rows(Stored):
         return part
 
     def _contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
-        return Wide.of(*self._kernel.contract_wide(*x, within, threads))
+        return Wide.of(*kernels.contract_wide(self._terms, x, within, threads))
 
     def _jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         from scipy.sparse import bmat, csr_array
 
         require_room_for_links(self._links)
         # Each row is a matrix of rank one: its members' terms times their shares of its places.
-        terms, shares = self._kernel.terms(*x, divisors, within, threads)
+        terms, shares = kernels.jacobian_factors(self._terms, x, divisors, within, threads)
         members, starts, shape = self._rows.members, self._rows.starts, (self._rows.length, self.dim)
         if len(members) < 2**31:
             starts = starts.astype(np.int32)

@@ -1,0 +1,6 @@
+from .._checks import Floats, Ints
+
+class RowTerms:
+    order: int
+    dim: int
+    def __init__(self, members: Ints, weights: Floats | None, order: int, dim: int, symmetric: bool) -> None: ...

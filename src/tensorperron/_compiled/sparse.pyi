@@ -1,0 +1,5 @@
+from .._checks import Floats, Ints
+from .kernel import Kernel
+
+class SparseKernel(Kernel):
+    def __init__(self, members: Ints, weights: Floats | None, order: int, dim: int, symmetric: bool) -> None: ...

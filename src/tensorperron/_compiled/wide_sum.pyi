@@ -1,0 +1,6 @@
+from .._checks import Floats, Ints
+from .row_terms import RowTerms
+
+def contract_wide(
+    source: RowTerms, x: tuple[Floats, Ints], blocks: Ints | None, threads: int = 1
+) -> tuple[Floats, Ints]: ...
