@@ -60,7 +60,7 @@ cdef Pointer pointer(const void *address):
 
 
 cdef object python_half():
-    return import_module("tensorperron._capi")
+    return import_module("tensorperron._capi.calls")
 
 
 cdef int report(c.tp_error *error, int code, const char *message) noexcept nogil:
@@ -218,8 +218,8 @@ cdef int solve_tensor(tensor, const c.tp_options *given, c.tp_result *result, do
     if given != NULL:
         options = given[0]
     method = b"" if options.method == NULL else <bytes>options.method
-    answer, failure = python_half().solve(tensor, method, options.tol, options.max_iter, pointer(options.x0),
-                                          options.threads)
+    answer, failure = python_half().solve_for_c(tensor, method, options.tol, options.max_iter, pointer(options.x0),
+                                                options.threads)
     if result != NULL:
         result.value, result.lower, result.upper = answer.value, answer.lower, answer.upper
         result.residual, result.converged = answer.residual, answer.converged

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tensorperron as tp
-from tensorperron._wide import Wide
+from tensorperron._base.wide import Wide
 
 from .helpers import exact_blowup
 

@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tensorperron as tp
+from tensorperron._base.wide import Wide
 from tensorperron._kernels import kernels
-from tensorperron._wide import Wide
 from tensorperron.reference import kernels as reference
 
 from .helpers import random_symmetric, run_python

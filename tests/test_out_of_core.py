@@ -105,8 +105,8 @@ def test_mapped_hypergraphs_give_the_same_answers(mapped):
 def test_a_solve_killed_while_saving_resumes(tmp_path):
     script = """
 import os, sys, numpy as np, tensorperron as tp
-from tensorperron import _checkpoint
-_checkpoint._OVERHEAD = 1e9
+from tensorperron._solver import checkpoint
+checkpoint._OVERHEAD = 1e9
 save, saves = np.savez, []
 def die_halfway(file, **arrays):
     saves.append(1)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import tensorperron as tp
-from tensorperron._wide import Wide
+from tensorperron._base.wide import Wide
 from tensorperron.tensors import streamed
 
 from .helpers import exact_blowup

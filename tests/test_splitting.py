@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import tensorperron as tp
-from tensorperron._wide import Wide
+from tensorperron._base.wide import Wide
 from tensorperron.reference import kernels as reference
 from tensorperron.tensors import streamed
 

@@ -4,13 +4,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import methods
-from ._centrality import h_eigenvector_centrality
-from ._embedding import get_include
-from ._errors import ConvergenceError, InvalidInputError
-from ._hypergraph import Hypergraph
+from ._base.errors import InvalidInputError
+from ._capi.build_flags import get_include
+from ._centrality.h_eigenvector import h_eigenvector_centrality
+from ._hypergraph.hypergraph import Hypergraph
 from ._kernels import instruction_set
-from ._result import Result
-from ._solve import bounds, spectral_radius
+from ._radius.spectral import bounds, spectral_radius
+from ._result import ConvergenceError, Result
 from ._version import __version__
 from .io import read, write, write_packed
 from .tensors.dense import DenseTensor

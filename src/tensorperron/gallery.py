@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import Ints, number_between, order_and_dim, require_memory, whole_number
-from ._errors import InvalidInputError
-from ._hypergraph import Hypergraph, subsets_of
+from ._base.checks import number_between, order_and_dim, require_memory, whole_number
+from ._base.errors import InvalidInputError
+from ._base.types import Ints
+from ._hypergraph.hypergraph import Hypergraph, subsets_of
 from .tensors.cubical import new_dense
 from .tensors.dense import DenseTensor
 from .tensors.packed import SymmetricTensor

@@ -1,4 +1,4 @@
-from .._checks import Floats
+from .._base.types import Floats
 
 class Mixer:
     def __init__(self, dim: int, memory: int, threads: int = 1) -> None: ...

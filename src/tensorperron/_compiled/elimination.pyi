@@ -1,4 +1,4 @@
-from .._checks import Floats, Ints
+from .._base.types import Floats, Ints
 
 class Elimination:
     def __init__(self, starts: Ints, targets: Ints, weights: Floats, slack: Floats) -> None: ...

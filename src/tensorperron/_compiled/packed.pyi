@@ -1,4 +1,4 @@
-from .._checks import Floats
+from .._base.types import Floats
 from .kernel import Kernel
 from .multi_index import MultiIndices
 

@@ -1,4 +1,4 @@
-from .._checks import Floats, Ints
+from .._base.types import Floats, Ints
 from .kernel import Kernel
 
 class SparseKernel(Kernel):

@@ -10,18 +10,19 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TextIO
 
-from .. import _embedding
-from .._centrality import rank
-from .._checks import Floats, whole_number
-from .._errors import InvalidInputError
-from .._hypergraph import Hypergraph
-from .._interop import as_tensor
-from .._progress import ProgressBar
+from .._adapters.tensors import as_tensor
+from .._base.checks import whole_number
+from .._base.errors import InvalidInputError
+from .._base.text import printable
+from .._base.types import Floats
+from .._capi.build_flags import compiler_flags, linker_flags
+from .._centrality.h_eigenvector import rank
+from .._hypergraph.hypergraph import Hypergraph
 from .._result import Result
-from .._solve import Options, solve
-from .._text import printable
+from .._solver.progress import ProgressBar
+from .._solver.solve import Options, solve
 from ..io import read
-from ..io.source import Options as ReadOptions
+from ..io.source import ReadOptions
 from ..tensors.base import Tensor
 from . import output
 from .arguments import parser
@@ -35,7 +36,7 @@ _RESHAPING_FLAGS = ("min_size", "max_size", "distinct", "subsets", "largest_comp
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     if arguments.cflags or arguments.ldflags:
-        print(*_embedding.compiler_flags() * arguments.cflags, *_embedding.linker_flags() * arguments.ldflags)
+        print(*compiler_flags() * arguments.cflags, *linker_flags() * arguments.ldflags)
         return _SOLVED
     if arguments.file is None and (sys.stdin is None or sys.stdin.isatty()):
         parser().error("a FILE is needed, or - for standard input")

@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from typing import NoReturn
 
-from .._text import printable
+from .._base.text import printable
 from .._version import __version__
-from ..io import _FORMATS
-from ..methods import _PRESETS
+from ..io import FORMATS
+from ..methods.presets import PRESETS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,7 +28,7 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"tensorperron {__version__}")
 
     add = parser.add_argument_group("solving").add_argument
-    add("--method", choices=list(_PRESETS), default="auto", help="default: auto")
+    add("--method", choices=list(PRESETS), default="auto", help="default: auto")
     add("--tol", type=float, default=1e-10, help="the relative gap between the bounds; default: 1e-10")
     add(
         "--stop",
@@ -56,7 +56,7 @@ def parser() -> argparse.ArgumentParser:
     add("--plot", metavar="PATH", help="draw convergence and the top scores, to .png, .svg or .pdf")
 
     add = parser.add_argument_group("reading (needed only where a message asks for one)").add_argument
-    add("--format", choices=list(_FORMATS), help="default: told from the name and content")
+    add("--format", choices=list(FORMATS), help="default: told from the name and content")
     add("--symmetric", action=switch, help="each sparse entry stands for all its permutations")
     add("--dim", type=int, metavar="N", help="the dimension of a sparse .tns")
     add("--variable", metavar="NAME", help="which variable of a .mat")

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _plots
-from .._atomic import replacing
-from .._checks import Floats
-from .._errors import InvalidInputError
+from .._base.atomic import replacing
+from .._base.errors import InvalidInputError
+from .._base.text import shown_label
+from .._base.types import Floats
 from .._result import Result
-from .._text import shown_label
+from .._result.plots import NO_MATPLOTLIB, plot_scores
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
@@ -39,7 +39,7 @@ def check_targets(source: str, scores: str | None, plot: str | None) -> None:
         if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
             raise InvalidInputError(f"{path}: writing there would overwrite the input")
     if plot and not find_spec("matplotlib"):
-        raise InvalidInputError(_plots.MISSING)
+        raise InvalidInputError(NO_MATPLOTLIB)
 
 
 def _names(result: Result) -> Sequence[Hashable]:
@@ -104,7 +104,7 @@ def write_plot(path: str, result: Result, scores: Floats, top: int) -> None:
     top = min(max(top, 1), 200)
     figure = Figure((11, max(4, 1.2 + 0.22 * min(top, len(scores)))), layout="constrained")
     left, right = figure.subplots(1, 2)
-    _plots.plot_convergence(result, left)
-    _plots.plot_scores(scores, result.labels, top, right)
+    result.plot_convergence(left)
+    plot_scores(scores, result.labels, top, right)
     with replacing(path) as file:
         figure.savefig(file, format=_suffix(path)[1:], dpi=120)

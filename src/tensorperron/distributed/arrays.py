@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from distributed import Client
 
-from .._checks import MAX_ORDER, Floats, Ints, as_array, entry_range, order_and_dim, real_array, whole_number
-from .._errors import InvalidInputError
-from .._hypergraph import Hypergraph, put_first
+from .._base.arrays import as_array, real_array
+from .._base.checks import MAX_ORDER, order_and_dim, whole_number
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints, Labels, label_list
+from .._hypergraph.adjacency import Adjacency
+from .._hypergraph.hypergraph import Hypergraph, put_first
 from .._kernels import kernels
-from ..tensors.adjacency import Adjacency, Labels, label_list
+from .._kernels.scans import entry_range
 from ..tensors.base import Tensor
 from ..tensors.cubical import require_cubical
 from ..tensors.dense import DenseTensor

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from distributed import Client, Future, LocalCluster, get_client, wait
 
-from .._checks import thread_count, whole_number
-from .._errors import InvalidInputError, collected_warnings, warn
+from .._base.checks import thread_count, whole_number
+from .._base.errors import InvalidInputError, collected_warnings, warn
 
 # Attempts at one piece of work, each after the scheduler has made up for lost workers.
 _ATTEMPTS = 20

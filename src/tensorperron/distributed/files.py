@@ -12,13 +12,13 @@ import numpy as np
 from distributed import Client
 
 from .. import io
-from .._atomic import Path
-from .._checks import order_and_dim
-from .._errors import InvalidInputError
-from .._hypergraph import Hypergraph
+from .._base.atomic import Path
+from .._base.checks import order_and_dim
+from .._base.errors import InvalidInputError
+from .._hypergraph.hypergraph import Hypergraph
 from ..io import native, npy
 from ..io.detect import detect_format
-from ..io.source import Options, Source
+from ..io.source import ReadOptions, Source
 from ..tensors.base import Tensor
 from ..tensors.cubical import require_cubical
 from ..tensors.dense import DenseTensor
@@ -72,7 +72,7 @@ def _plan(patterns: list[str], format: str | None, count: int) -> list[tuple[Any
 
 def _raw(path: str, format: str | None) -> tuple[str, dict[str, Any], Any] | None:
     """The kind, header and unchecked main array of a file that can be read in ranges."""
-    source = Source(path, Options())
+    source = Source(path, ReadOptions())
     with source.naming_errors(), native.reporting_damage(source):
         if not source.is_plain_file or not source.head.startswith((npy.MAGIC, native.MAGIC)):
             return None
@@ -96,7 +96,7 @@ def _raw(path: str, format: str | None) -> tuple[str, dict[str, Any], Any] | Non
 def _load(format: str | None, options: dict[str, Any], path: str, start: int | None = None, stop: int = 0) -> Any:
     if start is None or not (found := _raw(path, format)):
         return io.read(path, format, **options)
-    (kind, header, array), source = found, Source(path, Options())
+    (kind, header, array), source = found, Source(path, ReadOptions())
     with source.naming_errors(), native.reporting_damage(source):
         if kind == "packed":
             return SymmetricTensor._of(array[start:stop], header["order"], header["dim"], 1, start)

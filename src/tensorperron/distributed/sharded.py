@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Floats, Ints, Mask
-from .._errors import InvalidInputError
-from .._wide import Wide
-from ..tensors.adjacency import Adjacency, Labels, SignlessLaplacian, label_list
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints, Labels, Mask, label_list
+from .._base.wide import Wide
+from .._hypergraph.adjacency import Adjacency, SignlessLaplacian
 from ..tensors.base import T, Tensor, pairwise
 from ..tensors.rows import Rows
 from .cluster import Shard, Shards

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, BinaryIO
 
-from .._atomic import Path, replacing
-from .._errors import InvalidInputError
-from .._foreign import is_hypergraph
-from .._hypergraph import Hypergraph
-from .._interop import as_tensor
+from .._adapters.tensors import as_tensor
+from .._base.atomic import Path, replacing
+from .._base.errors import InvalidInputError
+from .._foreign.hypergraphs import is_hypergraph
+from .._hypergraph.hypergraph import Hypergraph
 from ..tensors.base import Tensor
 
 __all__ = ["read", "write", "write_packed"]
@@ -19,7 +19,7 @@ __all__ = ["read", "write", "write_packed"]
 # Each format's module, and the options that mean something to it.
 _TEXT = ("encoding",)
 _NUMBERS = ("encoding", "decimal")
-_FORMATS = {
+FORMATS = {
     "native": ("native", ()),
     "npy": ("npy", ()),
     "tns": ("tns", (*_NUMBERS, "symmetric", "dim", "by_columns")),
@@ -54,15 +54,15 @@ def read(
     and the message about an ambiguous file names the one that it needs; docs/formats.md lists them.
     """
     from .detect import detect_format
-    from .source import Options, Source
+    from .source import ReadOptions, Source
 
-    if format is not None and format not in _FORMATS:
-        raise InvalidInputError(f"unknown format {format!r}: choose from {', '.join(_FORMATS)}")
-    options = Options(symmetric, dim, variable, weights, header, delimiter, decimal, encoding, by_columns)
+    if format is not None and format not in FORMATS:
+        raise InvalidInputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
+    options = ReadOptions(symmetric, dim, variable, weights, header, delimiter, decimal, encoding, by_columns)
     source = Source(path, options)
     with source.naming_errors():
         format = format or detect_format(source)
-        module, usable = _FORMATS[format]
+        module, usable = FORMATS[format]
         for name, value in options._asdict().items():
             if value is not None and name not in usable:
                 raise InvalidInputError(f"the option {name} does not apply to the format {format!r}")

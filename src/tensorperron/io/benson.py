@@ -8,8 +8,8 @@ from collections import Counter
 
 import numpy as np
 
-from .._checks import Ints
-from .._hypergraph import Hypergraph, number_integers
+from .._base.types import Ints
+from .._hypergraph.hypergraph import Hypergraph, number_integers
 from .numbers import NumberLines
 from .source import Source
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .._errors import InvalidInputError
-from .._foreign import DIRECTED
-from .._hypergraph import Hypergraph
+from .._base.errors import InvalidInputError
+from .._foreign.hypergraphs import DIRECTED
+from .._hypergraph.hypergraph import Hypergraph
 from . import npy
 from .numbers import is_number, to_floats
 from .source import Source, option

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._checks import Floats, Ints, order_and_dim, whole_number
-from .._errors import InvalidInputError
+from .._base.checks import order_and_dim, whole_number
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints
 from .._kernels import kernels
 from ..tensors.cubical import require_cubical
 from ..tensors.sparse import SparseTensor

@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._errors import InvalidInputError
-from .._foreign import DIRECTED, INCIDENCE_WEIGHTS
-from .._hypergraph import Hypergraph
+from .._base.errors import InvalidInputError
+from .._foreign.hypergraphs import DIRECTED, INCIDENCE_WEIGHTS
+from .._hypergraph.hypergraph import Hypergraph
 from ..tensors.base import Tensor
 from .json_text import edge_weight, read_json
 from .source import Source

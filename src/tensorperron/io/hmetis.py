@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from .._checks import order_and_dim, require_memory
-from .._hypergraph import Hypergraph
+from .._base.checks import order_and_dim, require_memory
+from .._hypergraph.hypergraph import Hypergraph
 from .numbers import NumberLines
 from .source import Source
 

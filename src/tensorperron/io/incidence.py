@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from .._foreign import DIRECTED, INCIDENCE_WEIGHTS
-from .._hypergraph import Hypergraph
+from .._foreign.hypergraphs import DIRECTED, INCIDENCE_WEIGHTS
+from .._hypergraph.hypergraph import Hypergraph
 from .numbers import to_floats
 from .source import Source, option
 from .table import EDGE, NODE, WEIGHT, Table, read_table, tidy_labels

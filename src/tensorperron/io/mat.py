@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import real_array, require_memory
-from .._errors import InvalidInputError
-from .._interop import as_tensor, from_factors
+from .._adapters.tensors import as_tensor, from_factors
+from .._base.arrays import real_array
+from .._base.checks import require_memory
+from .._base.errors import InvalidInputError
 from ..tensors.base import Tensor
 from ..tensors.packed import SymmetricTensor
 from ..tensors.sparse import index_table

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from .._checks import require_memory
+from .._base.checks import require_memory
 from ..tensors.base import Tensor
 from ..tensors.dense import DenseTensor
 from ..tensors.packed import SymmetricTensor

@@ -13,12 +13,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._atomic import Path, replacing
-from .._checks import Floats, entry_range, order_and_dim, whole_number
-from .._errors import InvalidInputError, TooLargeError
-from .._hypergraph import Hypergraph
+from .._base.atomic import Path, replacing
+from .._base.checks import order_and_dim, whole_number
+from .._base.errors import InvalidInputError, TooLargeError
+from .._base.types import Floats, Labels
+from .._hypergraph.adjacency import Adjacency, SignlessLaplacian
+from .._hypergraph.hypergraph import Hypergraph
 from .._kernels import kernels
-from ..tensors.adjacency import Adjacency, Labels, SignlessLaplacian
+from .._kernels.scans import entry_range
 from ..tensors.base import Tensor
 from ..tensors.dense import DenseTensor
 from ..tensors.packed import SymmetricTensor, evaluate_range, packed_size

@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._checks import require_memory
-from .._hypergraph import Hypergraph
-from .._interop import as_tensor
+from .._adapters.tensors import as_tensor
+from .._base.checks import require_memory
+from .._hypergraph.hypergraph import Hypergraph
 from ..tensors.base import Tensor
 from ..tensors.dense import DenseTensor
 from .source import MAPPED_FROM, Source, option

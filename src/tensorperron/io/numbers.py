@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, Ints, entry_range
-from .._errors import InvalidInputError
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints
+from .._kernels.scans import entry_range
 from .source import Source, option
 
 _BLOCK = 1 << 20

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
-from .._checks import require_memory
-from .._errors import InvalidInputError, warn
+from .._base.checks import require_memory
+from .._base.errors import InvalidInputError, warn
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ _MARKS = [
 ]
 
 
-class Options(NamedTuple):
+class ReadOptions(NamedTuple):
     symmetric: bool | None = None
     dim: int | None = None
     variable: str | None = None
@@ -53,7 +53,7 @@ def option(name: str, value: Any) -> str:
 
 
 class Source:
-    def __init__(self, origin: Any, options: Options) -> None:
+    def __init__(self, origin: Any, options: ReadOptions) -> None:
         self.options, self._guessed_encoding = options, False
         self.path: str | None = None
         self.parses: dict[object, Any] = {}

@@ -7,7 +7,7 @@ import itertools
 import re
 from typing import NamedTuple
 
-from .._errors import InvalidInputError
+from .._base.errors import InvalidInputError
 from .numbers import is_number
 from .source import Source, once_per_source, option
 

@@ -9,10 +9,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._checks import MAX_ORDER, Floats, Ints, require_memory
-from .._errors import InvalidInputError, warn
-from .._hypergraph import Hypergraph
-from .._interop import from_factors
+from .._adapters.tensors import from_factors
+from .._base.checks import MAX_ORDER, require_memory
+from .._base.errors import InvalidInputError, warn
+from .._base.types import Floats, Ints
+from .._hypergraph.hypergraph import Hypergraph
 from .._kernels import kernels
 from ..tensors.base import PIECE, Tensor
 from ..tensors.cubical import require_array, require_cubical

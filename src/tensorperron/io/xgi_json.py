@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._foreign import DIRECTED
-from .._hypergraph import Hypergraph
+from .._foreign.hypergraphs import DIRECTED
+from .._hypergraph.hypergraph import Hypergraph
 from .json_text import edge_weight, read_json
 from .source import Source
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._checks import whole_number
+from .._base.checks import whole_number
 from .._kernels import kernels
 from .base import Method
 from .power_like import power_like_step

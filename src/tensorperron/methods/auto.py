@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Generator, Iterator
 
-from .._errors import OutOfRangeError
+from .._base.errors import OutOfRangeError
 from .anderson import Anderson
 from .base import Method
 from .noda import noda_step

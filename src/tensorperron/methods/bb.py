@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from .._checks import Floats
+from .._base.types import Floats
 
 
 class Secant(NamedTuple):

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._checks import Floats, number_between
-from .._errors import InvalidInputError
+from .._base.checks import number_between
+from .._base.errors import InvalidInputError
+from .._base.types import Floats
 from .base import Method
 from .bb import Secant, bb_beta
 from .power_like import power_like_step

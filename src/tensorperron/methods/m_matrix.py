@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints
 from .._kernels import kernels
 
 Solve = Callable[[Floats], Floats]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._checks import Floats
+from .._base.types import Floats
 from .base import Method
 from .m_matrix import MMatrix
 from .problem import Point, Problem

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints, Mask
-from .._errors import OutOfRangeError
+from .._base.blocks import Blocks
+from .._base.errors import OutOfRangeError
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide
 from .._kernels import kernels
-from .._wide import Wide
 from ..tensors.base import Tensor
 
 ROUNDOFF = 2.0**-53

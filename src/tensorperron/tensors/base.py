@@ -14,11 +14,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints, Mask, require_memory, thread_count, vector
-from .._errors import InvalidInputError
+from .._base.blocks import Blocks
+from .._base.checks import require_memory, thread_count
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide
 from .._kernels import kernels
-from .._wide import Wide
+from .._kernels.scans import checked_vector
 from .cubical import new_dense
 
 if TYPE_CHECKING:
@@ -57,7 +59,7 @@ class Tensor:
 
     def contract(self, x: Any, *, threads: int | None = None) -> Floats:
         """A x^(m-1): the tensor times x in every mode but the first."""
-        x = vector(x, self.dim, "x")
+        x = checked_vector(x, self.dim, "x")
         if not self._takes_negative_x and x.min() < 0:
             raise InvalidInputError("with such large edges of mixed sizes, x must be nonnegative")
         g = self._contract(x, thread_count(threads)) if self.dim else x.copy()

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, Ints, Mask, name_entry, real_array, require_memory
-from .._errors import InvalidInputError
-from .._foreign import full_array
+from .._base.arrays import real_array
+from .._base.checks import require_memory
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints, Mask
+from .._foreign.arrays import full_array
+from .._kernels.scans import name_entry
 
 
 def require_cubical(shape: tuple[int, ...]) -> None:

@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints, entry_range, name_entry, real_array, thread_count
-from .._errors import InvalidInputError
+from .._base.arrays import real_array
+from .._base.blocks import Blocks
+from .._base.checks import thread_count
+from .._base.errors import InvalidInputError
+from .._base.machine import usable_memory
+from .._base.types import Floats, Ints
 from .._kernels import kernels
-from .._machine import usable_memory
+from .._kernels.scans import entry_range, name_entry
 from .base import PIECE, Measured, Stored, Tensor, log_or_floor
 from .cubical import cubical_array, find_asymmetry, flat_view, is_mapped, sample_is_symmetric
 from .packed import SymmetricTensor

@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints, Mask, entry_range, order_and_dim, real_array
-from .._errors import InvalidInputError, OutOfRangeError
+from .._base.arrays import real_array
+from .._base.blocks import Blocks
+from .._base.checks import order_and_dim
+from .._base.errors import InvalidInputError, OutOfRangeError
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide
 from .._kernels import kernels
-from .._wide import Wide
+from .._kernels.scans import entry_range
 from .base import Tensor, log_or_floor
 
 # Structure and derivatives cost one contraction for each index, so they are sought only up to here.

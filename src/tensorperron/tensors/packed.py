@@ -9,19 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import (
-    Floats,
-    Ints,
-    entry_range,
-    name_entry,
-    order_and_dim,
-    real_array,
-    require_memory,
-    thread_count,
-)
-from .._errors import InvalidInputError, TooLargeError
+from .._base.arrays import real_array
+from .._base.blocks import Blocks
+from .._base.checks import order_and_dim, require_memory, thread_count
+from .._base.errors import InvalidInputError, TooLargeError
+from .._base.types import Floats, Ints
 from .._kernels import kernels
+from .._kernels.scans import entry_range, name_entry
 from .base import PIECE, Stored, Tensor, log_or_floor
 from .cubical import cubical_array, find_asymmetry, flat_view, name_flat_entry
 from .rows import RowList, Rows

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints
-from .._wide import Wide
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints
+from .._base.wide import Wide
 from .base import Tensor
 
 

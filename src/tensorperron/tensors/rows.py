@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._checks import Floats, Ints, Mask
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide
 from .._kernels import kernels
-from .._wide import Wide
 from .base import Stored, Tensor, require_room_for_links
 from .cubical import is_mapped
 

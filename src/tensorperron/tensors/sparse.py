@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, Ints, entry_range, name_entry, order_and_dim, real_array, unmasked_array
-from .._errors import InvalidInputError
+from .._base.arrays import real_array, unmasked_array
+from .._base.checks import order_and_dim
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints
 from .._kernels import kernels
+from .._kernels.scans import entry_range, name_entry
 from .base import Tensor, log_or_floor
 from .cubical import is_mapped
 from .packed import expand_rows, symmetric_weights

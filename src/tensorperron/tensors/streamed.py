@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._base.types import Floats
 from .base import Tensor, log_or_floor, pairwise
 from .cubical import require_cubical
 from .dense import DenseTensor

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._blocks import Blocks
+from .._base.blocks import Blocks
 from .base import Tensor
 
 

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import math
 import os
-import sys
 from typing import Any
 
 import numpy as np
 
-from ._checks import Floats, order_and_dim, real_array
-from ._errors import InvalidInputError
-from ._foreign import is_hypergraph, package_of, require_sound, sparse_entries
-from ._hypergraph import Hypergraph
-from .tensors.base import Tensor
-from .tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
-from .tensors.dense import DenseTensor
-from .tensors.operator import TensorOperator
-from .tensors.sparse import SparseTensor, symmetric_half
+from .._base.arrays import real_array
+from .._base.checks import order_and_dim
+from .._base.errors import InvalidInputError
+from .._base.types import Floats
+from .._foreign.arrays import require_sound, sparse_entries
+from .._foreign.hypergraphs import is_hypergraph
+from .._foreign.packages import package_of
+from .._hypergraph.hypergraph import Hypergraph
+from ..tensors.base import Tensor
+from ..tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
+from ..tensors.dense import DenseTensor
+from ..tensors.operator import TensorOperator
+from ..tensors.sparse import SparseTensor, symmetric_half
+from ..tensors.streamed import Slabs
 
 # A Kruskal tensor with more entries than this is contracted through its factors.
 _MOST_EXPANDED = 1 << 24
@@ -34,8 +38,6 @@ def as_tensor(A: Any) -> Tensor:
         if package := package_of(A):
             return _from_package(A, package)
     if isinstance(A, np.ndarray) and is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
-        from .tensors.streamed import Slabs
-
         return Slabs(A)
     return DenseTensor._unchecked(cubical_array(A))
 
@@ -44,7 +46,9 @@ def _from_package(A: Any, package: str) -> Tensor:
     if is_hypergraph(A):
         return Hypergraph(A).adjacency()
     if package == "dask":
-        return _from_dask(A)
+        require_cubical(A.shape)
+        require_array(A.ndim, len(A))
+        return DenseTensor._unchecked(cubical_array(A))
     require_cubical(shape := tuple(map(int, A.shape)))
     if package == "scipy" and A.format in ("csr", "csc") and A.dtype == np.float64 and A.indices.dtype == np.int32:
         order_and_dim(2, shape[0])
@@ -56,19 +60,6 @@ def _from_package(A: Any, package: str) -> Tensor:
     if type(A).__name__ == "ktensor":
         return from_factors(A.weights, A.factor_matrices)
     return DenseTensor._unchecked(cubical_array(A))
-
-
-def _from_dask(A: Any) -> Tensor:
-    """On the current Client; with none, the array is computed here."""
-    try:
-        client = sys.modules["distributed"].get_client()
-    except (KeyError, ValueError):
-        require_cubical(A.shape)
-        require_array(A.ndim, len(A))
-        return DenseTensor._unchecked(cubical_array(A))
-    from .distributed import dense_tensor
-
-    return dense_tensor(A, client=client)
 
 
 def from_factors(weights: Any, factors: Any) -> Tensor:

@@ -6,12 +6,8 @@ import os
 import sys
 import warnings
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
 
-from ._text import printable
-
-if TYPE_CHECKING:
-    from ._result import Result
+from .text import printable
 
 # Where a task on a cluster keeps its warnings for the client; `warnings.catch_warnings` is not thread-safe.
 collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
@@ -28,17 +24,6 @@ class TooLargeError(InvalidInputError, MemoryError):
     """The input needs more memory than the machine has."""
 
 
-class ConvergenceError(RuntimeError):
-    """The solve ended short of its tolerance. `result` holds the best vector, and valid bounds."""
-
-    def __init__(self, message: str, result: Result) -> None:
-        super().__init__(message)
-        self.result = result
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.result)
-
-
 class OutOfRangeError(InvalidInputError):
     """A vector's powers left the range of a double, on a tensor that can only work in doubles."""
 
@@ -48,7 +33,7 @@ def warn(message: str) -> None:
     if (collected := collected_warnings.get()) is not None:
         collected.append(message)
         return
-    frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
+    frame, level, package = sys._getframe(), 1, os.path.dirname(os.path.dirname(__file__)) + os.sep
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(printable(message), stacklevel=level)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import Floats, Ints
+from .types import Floats, Ints
 
 _LN2 = math.log(2)
 # Zero's exponent: below every other, with room for sums of a few.

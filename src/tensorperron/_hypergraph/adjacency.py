@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from .._checks import Floats, Ints, Mask, require_memory
-from .._errors import InvalidInputError
+from .._base.checks import require_memory
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints, Labels, Mask, label_list
 from .._kernels import kernels
-from .base import log_or_floor
-from .cubical import is_mapped
-from .packed import expand_rows
-from .rows import RowList, Rows
-from .sparse import merged_entries
-
-Labels = Sequence[Hashable] | Ints
-
-
-def label_list(labels: Labels) -> list[Hashable]:
-    return labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+from ..tensors.base import log_or_floor
+from ..tensors.cubical import is_mapped
+from ..tensors.packed import expand_rows
+from ..tensors.rows import RowList, Rows
+from ..tensors.sparse import merged_entries
 
 
 class Adjacency(Rows):

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._checks import Floats, whole_number
-from ._text import shown_label
+from .._base.checks import whole_number
+from .._base.text import shown_label
+from .._base.types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._result import Result
-
-MISSING = "plots need matplotlib: pip install matplotlib, or tensorperron's 'plot' extra"
+NO_MATPLOTLIB = "plots need matplotlib: pip install matplotlib, or tensorperron's 'plot' extra"
 _LONGEST_LABEL = 36
 
 
@@ -23,13 +22,12 @@ def _new_axes(height: float) -> Axes:
     try:
         from matplotlib import pyplot
     except ImportError:
-        raise ImportError(MISSING) from None
+        raise ImportError(NO_MATPLOTLIB) from None
     return pyplot.subplots(figsize=(6.4, height), layout="constrained")[1]
 
 
-def plot_convergence(result: Result, ax: Axes | None) -> Axes:
+def plot_convergence(steps: Sequence[Any], title: str, ax: Axes | None) -> Axes:
     ax = ax or _new_axes(4)
-    steps = result.history
     counts = [step.contractions for step in steps]
     curves = {
         "(upper − lower) / upper": [1 - step.lower / step.upper if step.upper else 0 for step in steps],
@@ -37,10 +35,7 @@ def plot_convergence(result: Result, ax: Axes | None) -> Axes:
     }
     for label, values in curves.items():
         ax.semilogy(counts, np.clip(values, 1e-17, 1e100), ".-" if len(steps) < 80 else "-", label=label)
-    ax.set(
-        xlabel="contractions",
-        title=f"ρ = {result.value:.11g} by {result.method}" + ", not converged" * (not result.converged),
-    )
+    ax.set(xlabel="contractions", title=title)
     ax.locator_params(axis="x", integer=True)
     ax.grid(alpha=0.3)
     ax.legend()

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Ints, Mask
-from ._wide import Wide
+from .types import Ints, Mask
+from .wide import Wide
 
 
 class Blocks:

@@ -8,9 +8,9 @@ import sys
 import threading
 import time
 
-from ._driver import Run
-from ._text import printable
-from .methods.problem import Point, Problem
+from .._base.text import printable
+from ..methods.problem import Point, Problem
+from .driver import Run
 
 _WIDTH = 24
 

@@ -10,26 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ._blocks import Blocks
-from ._checks import (
-    MAX_DIM,
-    MAX_ORDER,
-    Floats,
-    Ints,
-    Mask,
-    as_array,
-    entry_range,
-    is_masked,
-    real_array,
-    require_memory,
-    whole_number,
-)
-from ._errors import InvalidInputError
-from ._foreign import hypergraph_parts
-from ._kernels import kernels
-from .tensors.adjacency import Adjacency, Labels, SignlessLaplacian, label_list
-from .tensors.base import Tensor
-from .tensors.rows import RowList
+from .._base.arrays import as_array, is_masked, real_array
+from .._base.blocks import Blocks
+from .._base.checks import MAX_DIM, MAX_ORDER, require_memory, whole_number
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints, Labels, Mask, label_list
+from .._foreign.hypergraphs import hypergraph_parts
+from .._kernels import kernels
+from .._kernels.scans import entry_range
+from ..tensors.base import Tensor
+from ..tensors.rows import RowList
+from .adjacency import Adjacency, SignlessLaplacian
 
 MAX_SUBSETS = 2**31 - 1
 

@@ -9,11 +9,11 @@ import zipfile
 
 import numpy as np
 
-from ._atomic import Path, replacing
-from ._driver import Run
-from ._errors import InvalidInputError
-from ._wide import Wide
-from .methods.problem import Point, Problem
+from .._base.atomic import Path, replacing
+from .._base.errors import InvalidInputError
+from .._base.wide import Wide
+from ..methods.problem import Point, Problem
+from .driver import Run
 
 _VERSION = 1
 # Saves wait until they are at most this share of the time.

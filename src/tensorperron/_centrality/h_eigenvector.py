@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ._blocks import Blocks
-from ._checks import Floats, Ints, thread_count
-from ._checks import vector as check_vector
-from ._driver import Run
-from ._errors import InvalidInputError, warn
-from ._foreign import is_hypergraph
-from ._hypergraph import Hypergraph
-from ._interop import as_tensor
-from ._reducible import Solution, solve_each_block, solve_reducible
-from ._result import Result
-from ._solve import Options, Start, solve, solve_irreducible, spectral_radius
-from .tensors.base import Tensor
+from .._base.blocks import Blocks
+from .._base.checks import thread_count
+from .._base.errors import InvalidInputError, warn
+from .._base.types import Floats, Ints
+from .._foreign.hypergraphs import is_hypergraph
+from .._hypergraph.hypergraph import Hypergraph
+from .._kernels.scans import checked_vector
+from .._radius.inputs import solvable
+from .._radius.spectral import spectral_radius
+from .._result import Result
+from .._solver.driver import Run
+from .._solver.reducible import Solution, solve_each_block, solve_reducible
+from .._solver.solve import Options, Start, solve, solve_irreducible
+from ..tensors.base import Tensor
 
 
 def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_options: Any) -> dict[Hashable, float]:
@@ -31,7 +33,7 @@ def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_op
     """
     if unknown := solver_options.keys() - spectral_radius.__kwdefaults__.keys():  # type: ignore[union-attr]
         raise TypeError(f"h_eigenvector_centrality() got an unexpected keyword argument {min(unknown)!r}")
-    result, scores = rank(as_tensor(_as_hypergraph(H)), per_component, Options(**solver_options), reported=False)
+    result, scores = rank(solvable(_as_hypergraph(H)), per_component, Options(**solver_options), reported=False)
     return dict(zip(result.labels or range(len(scores)), scores.tolist(), strict=True))
 
 
@@ -95,7 +97,7 @@ def _rank_components(
 def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported: bool) -> tuple[Result, Floats]:
     """A component's scores must not depend on the largest edge elsewhere: one solve for each order."""
     scores, vector, results = np.zeros(tensor.dim), np.zeros(tensor.dim), []
-    x0 = None if options.x0 is None else check_vector(options.x0, tensor.dim, "x0", positive=True)
+    x0 = None if options.x0 is None else checked_vector(options.x0, tensor.dim, "x0", positive=True)
     counts = np.bincount(orders)
     for order in np.flatnonzero(counts).tolist():
         nodes = orders == order

@@ -1,12 +1,13 @@
-"""What a solve returns."""
+"""What a solve returns. Pickled results name this module, so `Result` and `Step` stay in it."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ._checks import Floats
+from .._base.types import Floats
+from .plots import plot_convergence, plot_scores
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,12 +48,20 @@ class Result:
 
     def plot_convergence(self, ax: Axes | None = None) -> Axes:
         """Draw the bounds' gap and the residual against contractions. Needs matplotlib."""
-        from ._plots import plot_convergence
-
-        return plot_convergence(self, ax)
+        title = f"ρ = {self.value:.11g} by {self.method}" + ("" if self.converged else ", not converged")
+        return plot_convergence(self.history, title, ax)
 
     def plot_scores(self, top: int = 20, ax: Axes | None = None) -> Axes:
         """Draw the largest entries of the vector, scaled to sum to 1, by label. Needs matplotlib."""
-        from ._plots import plot_scores
-
         return plot_scores(self.vector / (self.vector.sum() or 1), self.labels, top, ax)
+
+
+class ConvergenceError(RuntimeError):
+    """The solve ended short of its tolerance. `result` holds the best vector, and valid bounds."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message)
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.result)

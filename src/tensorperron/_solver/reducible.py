@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._blocks import Blocks
-from ._checks import Floats, Ints, Mask
-from ._driver import Run
-from ._wide import Wide
-from .methods.problem import Point, Problem, rounding_error
-from .tensors.base import Tensor
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide
+from ..methods.problem import Point, Problem, rounding_error
+from ..tensors.base import Tensor
+from .driver import Run
 
 # Steps between two cuts, each of which costs a few contractions and the method's memory.
 _STEPS_PER_CUT = 3

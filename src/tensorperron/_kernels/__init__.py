@@ -5,15 +5,15 @@ import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._errors import InvalidInputError
+from .._base.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from . import _compiled as kernels
+    from .. import _compiled as kernels
 else:
     try:
-        kernels = import_module("._compiled", __package__)
+        kernels = import_module(".._compiled", __package__)
     except ImportError as error:
-        from .reference import kernels
+        from ..reference import kernels
 
         warnings.warn(
             f"tensorperron's compiled kernels are missing ({error}), so it runs on NumPy, far more slowly. "

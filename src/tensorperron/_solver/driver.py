@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Floats, Ints, number_between, thread_count, whole_number
-from ._errors import InvalidInputError, OutOfRangeError
-from ._result import Result, Step
-from .methods import _resolve
-from .methods.problem import Point, Problem
-from .tensors.base import Tensor
+from .._base.checks import number_between, thread_count, whole_number
+from .._base.errors import InvalidInputError, OutOfRangeError
+from .._base.types import Floats, Ints
+from .._result import Result, Step
+from ..methods.presets import resolve_method
+from ..methods.problem import Point, Problem
+from ..tensors.base import Tensor
 
 # Steps at the limit of rounding after which the residual is taken to have stopped falling.
 _PATIENCE = 20
@@ -26,7 +27,7 @@ class Run:
     """One solve: its options, its counts, and the best bounds proved so far."""
 
     def __init__(self, tensor: Tensor, method: Any, tol: Any, stop: Any, max_iter: Any, threads: Any) -> None:
-        self.tensor, self.method = tensor, _resolve(method)
+        self.tensor, self.method = tensor, resolve_method(method)
         self.tol = number_between(tol, "tol", 0, math.inf)
         if not (isinstance(stop, str) and stop in ("bounds", "residual")):
             raise InvalidInputError(f"unknown stop rule {stop!r}: choose 'bounds' or 'residual'")

@@ -1,4 +1,4 @@
-"""The Python half of the C API: `ext/capi.pxi` turns C's arguments into calls of these functions."""
+"""The Python half of the C API: `ext/_core.pyx` turns C's arguments into calls of these functions."""
 
 from __future__ import annotations
 
@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Floats, order_and_dim, require_memory, thread_count, whole_number
-from ._errors import ConvergenceError, InvalidInputError
-from ._hypergraph import Hypergraph
-from ._result import Result
-from ._solve import spectral_radius
-from .methods.problem import absolute_error, rounding_error
-from .tensors.base import Stored, Tensor
-from .tensors.cubical import require_array
-from .tensors.dense import DenseTensor
-from .tensors.operator import TensorOperator
-from .tensors.packed import SymmetricTensor, packed_size
-from .tensors.sparse import SparseTensor
+from .._base.checks import order_and_dim, require_memory, thread_count, whole_number
+from .._base.errors import InvalidInputError
+from .._base.types import Floats
+from .._hypergraph.hypergraph import Hypergraph
+from .._radius.spectral import spectral_radius
+from .._result import ConvergenceError, Result
+from ..methods.problem import absolute_error, rounding_error
+from ..tensors.base import Stored, Tensor
+from ..tensors.cubical import require_array
+from ..tensors.dense import DenseTensor
+from ..tensors.operator import TensorOperator
+from ..tensors.packed import SymmetricTensor, packed_size
+from ..tensors.sparse import SparseTensor
 
 # A pointer: given a length in bytes it returns a view of that memory, or None if it is NULL.
 Pointer = Callable[[int], memoryview | None]
@@ -94,7 +95,7 @@ def constants(tensor: Stored) -> tuple[Any, bool, bool, float, float, int]:
     return tensor._kernel, tensor.symmetric, tensor._takes_negative_x, *errors, thread_count(None)
 
 
-def solve(
+def solve_for_c(
     tensor: Tensor, method: bytes, tol: float, max_iter: int, x0: Pointer, threads: int
 ) -> tuple[Result, ConvergenceError | None]:
     try:

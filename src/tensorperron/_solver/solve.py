@@ -1,4 +1,4 @@
-"""`spectral_radius` and `bounds`."""
+"""One solve, from its options to its result."""
 
 from __future__ import annotations
 
@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import Floats, thread_count, vector
-from ._driver import Run, Watcher
-from ._errors import ConvergenceError, InvalidInputError, warn
-from ._interop import as_tensor
-from ._reducible import Solution, solve_reducible
-from ._result import Result
-from ._wide import Wide
-from .methods import Auto
-from .methods.base import Method
-from .methods.problem import Point, Problem, rounding_error
-from .tensors.base import Tensor
+from .._base.errors import InvalidInputError, warn
+from .._base.types import Floats
+from .._base.wide import Wide
+from .._kernels.scans import checked_vector
+from .._result import ConvergenceError, Result
+from ..methods.auto import Auto
+from ..methods.base import Method
+from ..methods.problem import Point, Problem, rounding_error
+from ..tensors.base import Tensor
+from .driver import Run, Watcher
+from .reducible import Solution, solve_reducible
 
 Start = Floats | Wide
 Strategy = Callable[[Run, Tensor, Start], Solution]
@@ -46,53 +46,11 @@ class Options(NamedTuple):
     failures: list[str] | None = None
 
 
-def spectral_radius(
-    A: Any,
-    *,
-    method: str | Method = "auto",
-    tol: float = 1e-10,
-    stop: str = "bounds",
-    max_iter: int | None = None,
-    x0: Any = None,
-    threads: int | None = None,
-    callback: Callable[[Result], object] | None = None,
-    progress: bool = False,
-    strict: bool = True,
-    checkpoint: str | os.PathLike[str] | None = None,
-) -> Result:
-    """The spectral radius and Perron vector of a nonnegative tensor, or of a hypergraph's adjacency tensor.
-
-    method      "auto", "anderson", "noda", "power", "power-like", "bb1", "bb2", or an object from
-                `tensorperron.methods`
-    tol, stop   with "bounds", upper - lower ≤ tol·upper and the vector's ratios agree to tol;
-                with "residual", |A x^(m-1) - λ x^(m-1)| ≤ tol·max(A)
-    max_iter    the most steps to take
-    x0          a positive start; all ones by default
-    threads     by default, every core that the process may use
-    callback    called with the result so far, at the start and after each step
-    progress    show a progress bar, if standard error is a terminal
-    strict      raise `ConvergenceError` if the tolerance is not met; if false, return the best result
-    checkpoint  a file that the vector is saved to as the solve goes, and that it resumes from
-    """
-    options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint)
-    return solve(as_tensor(A), options)
-
-
-def bounds(A: Any, x: Any) -> tuple[float, float]:
-    """(lower, upper) that the positive vector x proves of A's spectral radius, rounding included."""
-    tensor, threads = as_tensor(A)._for_one_solve(), thread_count(None)
-    x = vector(x, tensor.dim, "x", positive=True)
-    if not tensor.dim:
-        return 0.0, 0.0
-    problem = Problem(tensor, threads, symmetric=tensor._is_symmetric(exactly=True))
-    return problem.bounds(problem.at(x))
-
-
 def solve(tensor: Tensor, options: Options, strategy: Strategy | None = None, reported: bool = True) -> Result:
     """Unless `reported`, residuals are left unscaled, which spares a pass to find the largest entry."""
     tensor, x0 = tensor._for_one_solve(), options.x0
     run = Run(tensor, options.method, options.tol, options.stop, options.max_iter, options.threads)
-    start: Start = np.ones(tensor.dim) if x0 is None else vector(x0, tensor.dim, "x0", positive=True)
+    start: Start = np.ones(tensor.dim) if x0 is None else checked_vector(x0, tensor.dim, "x0", positive=True)
     if not tensor.dim:
         return Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], tensor.labels)
     run.watchers += options.watchers
@@ -125,8 +83,8 @@ def _warn_if_unproved(result: Result, tol: float) -> None:
 
 
 def _watched(strategy: Strategy, run: Run, start: Start, options: Options) -> Solution:
-    from ._checkpoint import Checkpoint
-    from ._progress import ProgressBar
+    from .checkpoint import Checkpoint
+    from .progress import ProgressBar
 
     with ExitStack() as stack:
         if options.progress:

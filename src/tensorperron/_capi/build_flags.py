@@ -8,7 +8,7 @@ import sys
 
 def get_include() -> str:
     """The folder that holds tensorperron.h, for the C compiler, and tensorperron_api.pxd, for Cython."""
-    return os.path.join(os.path.dirname(os.path.abspath(__file__)), "include")
+    return os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "include")
 
 
 def compiler_flags() -> list[str]:

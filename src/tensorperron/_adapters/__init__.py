@@ -1,0 +1,1 @@
+"""Whatever the caller has, as one of our tensors or hypergraphs."""

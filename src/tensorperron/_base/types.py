@@ -1,0 +1,20 @@
+"""The names of array types."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+# A hypergraph's nodes, in the order of the indices. Integers stay in an array until they are shown.
+Labels = Sequence[Hashable] | Ints
+
+
+def label_list(labels: Labels) -> list[Hashable]:
+    return labels.tolist() if isinstance(labels, np.ndarray) else list(labels)

@@ -1,0 +1,1 @@
+"""The Python half of the C API, and what a C build needs to know."""

@@ -1,0 +1,1 @@
+"""Scores of nodes: one file for each measure."""

@@ -1,0 +1,56 @@
+"""The hypergraphs of XGI, HyperNetX and hypergraphx."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._base.errors import InvalidInputError, warn
+from .packages import package_of
+
+DIRECTED = "is directed, and the adjacency tensor is defined for undirected hypergraphs only"
+INCIDENCE_WEIGHTS = "has weights on its incidences, which are ignored: only whole edges carry weight here"
+
+
+def hypergraph_parts(thing: Any) -> tuple[Any, Any, Any] | None:
+    """(edges, weights, nodes) of a foreign hypergraph."""
+    extract = _HYPERGRAPHS.get(package_of(thing) or "")
+    return extract(thing) if extract else None
+
+
+def _xgi(graph: Any) -> tuple[Any, Any, Any] | None:
+    if not hasattr(graph, "edges"):
+        return None
+    if hasattr(graph.edges, "dimembers"):
+        raise InvalidInputError(f"the XGI hypergraph {DIRECTED}")
+    # XGI's views copy each edge, which takes longer than the whole solve: read its tables where they are.
+    members = getattr(graph, "_edge", None) or graph.edges.members(dtype=dict)
+    attributes = getattr(graph, "_edge_attr", None) or {edge: graph.edges[edge] for edge in members}
+    weighted = any("weight" in own for own in attributes.values())
+    return members, [attributes[edge].get("weight", 1) for edge in members] if weighted else None, list(graph.nodes)
+
+
+def _hypernetx(graph: Any) -> tuple[Any, Any, Any]:
+    incidences, edges = graph.incidences.dataframe, graph.incidence_dict
+    if "direction" in incidences and incidences["direction"].notna().any():
+        raise InvalidInputError(f"the HyperNetX hypergraph {DIRECTED}")
+    if (incidences["weight"] != 1).any():
+        warn(f"the HyperNetX hypergraph {INCIDENCE_WEIGHTS}")
+    weights = graph.edges.dataframe["weight"].to_dict()
+    return list(edges.values()), [weights.get(edge, 1) for edge in edges], list(graph.nodes)
+
+
+def _hypergraphx(graph: Any) -> tuple[Any, Any, Any]:
+    kinds = {kind.__name__ for kind in type(graph).__mro__}
+    if "DirectedHypergraph" in kinds:
+        raise InvalidInputError(f"the hypergraphx hypergraph {DIRECTED}")
+    if "Hypergraph" not in kinds:
+        raise InvalidInputError(f"a {type(graph).__name__} has no one adjacency tensor; aggregate it first")
+    edges = graph.get_edges()
+    return edges, list(map(graph.get_weight, edges)) if graph.is_weighted() else None, graph.get_nodes()
+
+
+_HYPERGRAPHS = {"xgi": _xgi, "hypernetx": _hypernetx, "hypergraphx": _hypergraphx}
+
+
+def is_hypergraph(thing: Any) -> bool:
+    return package_of(thing) in _HYPERGRAPHS

@@ -1,0 +1,1 @@
+"""Labelled nodes, weighted edges, and their tensors."""

@@ -1,0 +1,1 @@
+"""The public functions that take any tensor and give a radius."""
