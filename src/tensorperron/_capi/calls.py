@@ -13,7 +13,7 @@ from .._base.types import Floats
 from .._hypergraph.hypergraph import Hypergraph
 from .._radius.spectral import spectral_radius
 from .._result import ConvergenceError, Result
-from ..methods.problem import absolute_error, rounding_error
+from .._solver.rounding import Widening
 from ..tensors.base import Stored, Tensor
 from ..tensors.cubical import require_array
 from ..tensors.dense import DenseTensor
@@ -91,7 +91,7 @@ def operator(call: Callable[[Floats, Floats], int], order: int, dim: int, symmet
 
 def constants(tensor: Stored) -> tuple[Any, bool, bool, float, float, int]:
     """What the calls that never take the GIL need to know."""
-    errors = rounding_error(tensor), absolute_error(tensor)
+    errors = Widening.of(tensor, tensor.symmetric)
     return tensor._kernel, tensor.symmetric, tensor._takes_negative_x, *errors, thread_count(None)
 
 

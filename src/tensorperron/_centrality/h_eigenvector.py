@@ -12,15 +12,16 @@ from .._base.blocks import Blocks
 from .._base.checks import thread_count
 from .._base.errors import InvalidInputError, warn
 from .._base.types import Floats, Ints
+from .._base.wide import Wide
 from .._foreign.hypergraphs import is_hypergraph
 from .._hypergraph.hypergraph import Hypergraph
 from .._kernels.scans import checked_vector
 from .._radius.inputs import solvable
 from .._radius.spectral import spectral_radius
-from .._result import Result
-from .._solver.driver import Run
-from .._solver.reducible import Solution, solve_each_block, solve_reducible
-from .._solver.solve import Options, Start, solve, solve_irreducible
+from .._solver.driver import Run, Solution
+from .._solver.reducible import solve_each_block, solve_reducible
+from .._solver.solve import Options, Solved, solve
+from .._solver.strategies import solve_irreducible
 from ..tensors.base import Tensor
 
 
@@ -33,7 +34,8 @@ def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_op
     """
     if unknown := solver_options.keys() - spectral_radius.__kwdefaults__.keys():  # type: ignore[union-attr]
         raise TypeError(f"h_eigenvector_centrality() got an unexpected keyword argument {min(unknown)!r}")
-    result, scores = rank(solvable(_as_hypergraph(H)), per_component, Options(**solver_options), reported=False)
+    tensor = solvable(_as_hypergraph(H))
+    (result, _), scores = rank(tensor, per_component, Options(**solver_options), reported=False)
     return dict(zip(result.labels or range(len(scores)), scores.tolist(), strict=True))
 
 
@@ -51,7 +53,7 @@ def _as_hypergraph(H: Any) -> Any:
     return H
 
 
-def rank(tensor: Tensor, per_component: bool, options: Options, reported: bool = True) -> tuple[Result, Floats]:
+def rank(tensor: Tensor, per_component: bool, options: Options, reported: bool = True) -> tuple[Solved, Floats]:
     """The solve and its scores. Unless `reported`, the result's residuals are left unscaled."""
     if per_component and not tensor.symmetric:
         raise InvalidInputError("per_component needs a hypergraph or a tensor in symmetric storage")
@@ -73,16 +75,16 @@ def _components(tensor: Tensor, options: Options) -> Blocks | None:
 
 def _rank_components(
     tensor: Tensor, blocks: Blocks | None, per_component: bool, options: Options, reported: bool
-) -> tuple[Result, Floats]:
+) -> tuple[Solved, Floats]:
     if blocks is None or blocks.count == 1:
-        result = solve(tensor, options, solve_irreducible if blocks else None, reported)
-        return result, result.vector / (result.vector.sum() or 1)
+        solved = solve(tensor, options, solve_irreducible if blocks else None, scale_residuals=reported)
+        return solved, solved.result.vector / (solved.result.vector.sum() or 1)
 
-    def strategy(run: Run, tensor: Tensor, start: Start) -> Solution:
+    def strategy(run: Run, tensor: Tensor, start: Floats | Wide) -> Solution:
         return (solve_each_block if per_component else solve_reducible)(run, tensor, blocks, start)
 
-    result = solve(tensor, options, strategy, reported)
-    totals = blocks.sum(result.vector)
+    solved = solve(tensor, options, strategy, scale_residuals=reported)
+    totals = blocks.sum(solved.result.vector)
     scoring = np.count_nonzero(totals)
     shares = blocks.sizes / tensor.dim if per_component else (totals > 0) / scoring
     if not per_component:
@@ -91,12 +93,13 @@ def _rank_components(
             f"the hypergraph is disconnected: of its {blocks.count:,} components {which}; "
             "per_component=True (--per-component) scores each component on its own"
         )
-    return result, result.vector * blocks.spread(shares / np.where(totals > 0, totals, 1))
+    return solved, solved.result.vector * blocks.spread(shares / np.where(totals > 0, totals, 1))
 
 
-def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported: bool) -> tuple[Result, Floats]:
+def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported: bool) -> tuple[Solved, Floats]:
     """A component's scores must not depend on the largest edge elsewhere: one solve for each order."""
     scores, vector, results = np.zeros(tensor.dim), np.zeros(tensor.dim), []
+    failure = None
     x0 = None if options.x0 is None else checked_vector(options.x0, tensor.dim, "x0", positive=True)
     counts = np.bincount(orders)
     for order in np.flatnonzero(counts).tolist():
@@ -106,13 +109,15 @@ def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported:
             checkpoint=options.checkpoint if order == np.argmax(counts) else None,
         )
         part = tensor._with_order(nodes, order)
-        result, shares = _rank_components(part, _components(part, own), True, own, reported)
+        (result, own_failure), shares = _rank_components(part, _components(part, own), True, own, reported)
         scores[nodes], vector[nodes] = shares * nodes.mean(), result.vector
         results.append(result)
-    return dataclasses.replace(
+        failure = failure or own_failure
+    result = dataclasses.replace(
         max(results, key=lambda result: result.value),
         vector=vector,
         upper=max(result.upper for result in results),
         converged=all(result.converged for result in results),
         labels=tensor.labels,
-    ), scores
+    )
+    return Solved(result, failure), scores

@@ -9,9 +9,10 @@ from typing import Any
 from .._base.checks import thread_count
 from .._kernels.scans import checked_vector
 from .._result import Result
+from .._solver.problem import Tally, TensorProblem
+from .._solver.ratios import Ratios
 from .._solver.solve import Options, solve
 from ..methods.base import Method
-from ..methods.problem import Problem
 from .inputs import solvable
 
 
@@ -44,7 +45,7 @@ def spectral_radius(
     checkpoint  a file that the vector is saved to as the solve goes, and that it resumes from
     """
     options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint)
-    return solve(solvable(A), options)
+    return solve(solvable(A), options).result
 
 
 def bounds(A: Any, x: Any) -> tuple[float, float]:
@@ -53,5 +54,5 @@ def bounds(A: Any, x: Any) -> tuple[float, float]:
     x = checked_vector(x, tensor.dim, "x", positive=True)
     if not tensor.dim:
         return 0.0, 0.0
-    problem = Problem(tensor, threads, symmetric=tensor._is_symmetric(exactly=True))
-    return problem.bounds(problem.at(x))
+    ratios = Ratios(tensor, symmetric=tensor._is_symmetric(exactly=True))
+    return ratios.bounds(TensorProblem(ratios, threads, Tally()).at(x))

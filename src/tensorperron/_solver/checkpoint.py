@@ -12,8 +12,9 @@ import numpy as np
 from .._base.atomic import Path, replacing
 from .._base.errors import InvalidInputError
 from .._base.wide import Wide
-from ..methods.problem import Point, Problem
+from ..methods.problem import Point
 from .driver import Run
+from .problem import TensorProblem
 
 _VERSION = 1
 # Saves wait until they are at most this share of the time.
@@ -49,9 +50,9 @@ class Checkpoint:
             )
         return x
 
-    def __call__(self, run: Run, problem: Problem, point: Point) -> None:
-        if point.gap <= 2 * self._least_gap or (self._unsaved and self._unsaved[1] is not run.index):
-            self._unsaved, self._least_gap = (point, run.index), min(point.gap, 2 * self._least_gap)
+    def __call__(self, run: Run, problem: TensorProblem, point: Point) -> None:
+        if point.gap <= 2 * self._least_gap or (self._unsaved and self._unsaved[1] is not problem.scope.indices):
+            self._unsaved, self._least_gap = (point, problem.scope.indices), min(point.gap, 2 * self._least_gap)
         if time.monotonic() >= self._due:
             self.save()
 

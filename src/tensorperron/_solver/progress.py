@@ -9,8 +9,9 @@ import threading
 import time
 
 from .._base.text import printable
-from ..methods.problem import Point, Problem
+from ..methods.problem import Point
 from .driver import Run
+from .problem import TensorProblem
 
 _WIDTH = 24
 
@@ -33,10 +34,10 @@ class ProgressBar:
         if self._thread.ident is not None:
             self._thread.join()
 
-    def __call__(self, run: Run, problem: Problem, point: Point) -> None:
-        left = run.residual(point.value, point.residual) if run.on_residual else point.gap
-        self._done = max(self._done, min(1, math.log(max(left, 1e-300)) / math.log(min(run.tol, 0.5))))
-        self.text = f"step {run.iterations}, {'residual' if run.on_residual else 'gap'} {left:.0e}"
+    def __call__(self, run: Run, problem: TensorProblem, point: Point) -> None:
+        left = run.stop.distance(point)
+        self._done = max(self._done, min(1, math.log(max(left, 1e-300)) / math.log(min(run.stop.tol, 0.5))))
+        self.text = f"step {run.record.iterations}, {run.stop.name} {left:.0e}"
 
     def _draw(self) -> None:
         began, width = time.monotonic(), 0

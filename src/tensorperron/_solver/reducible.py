@@ -2,112 +2,100 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
 from .._base.blocks import Blocks
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
-from ..methods.problem import Point, Problem, rounding_error
+from ..methods.problem import Point
 from ..tensors.base import Tensor
-from .driver import Run
+from .driver import Outcome, Run, Solution, iterate
+from .goals import LARGEST_BLOCK, EveryBlock, Goal
+from .problem import Scope, TensorProblem
 
-# Steps between two cuts, each of which costs a few contractions and the method's memory.
-_STEPS_PER_CUT = 3
-
-
-class Solution(NamedTuple):
-    point: Point
-    vector: Floats
+# Steps between two droppings of settled blocks, each of which costs a few contractions and the method's memory.
+_STEPS_PER_DROP = 3
 
 
-def solve_reducible(run: Run, tensor: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
-    tensor = tensor._for_blocks()
-    share = 1 if tensor.symmetric else 0.5
-    problem, point, index = _solve_blocks(run, tensor, blocks, start, share)
-    x = np.zeros(tensor.dim)
-    x[index] = problem.normalised(point)
-    tied = np.zeros(blocks.count, bool)
-    tied[blocks.labels[index if point.unsettled is None else index[point.unsettled[problem.blocks.labels]]]] = True
+def solve_reducible(run: Run, storage: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
+    storage = storage._for_blocks()
+    # Without symmetry a second solve may follow, and needs the other half of the tolerance.
+    first_stage = run if storage.symmetric else run.tightened(0.5)
+    stages = _drop_settled_blocks(first_stage, storage, blocks, start, LARGEST_BLOCK)
+    problem, (point, failure, _) = deque(stages, maxlen=1).pop()
+    x = problem.scope.embed(problem.normalised(point), storage.dim)
+    contending = np.ones(problem.dim) if point.by_block is None else point.by_block.unsettled[problem.blocks.labels]
+    tied = blocks.max(problem.scope.embed(contending, storage.dim)) > 0
     support = None
-    if not tensor.symmetric:
-        tied, support = _choose_sources(tensor, blocks, tied, run.threads)
-    x[~tied[blocks.labels]] = 0
+    if not storage.symmetric:
+        tied, support = _choose_sources(storage, blocks, tied, run.threads)
     if support is None:
-        return Solution(point, x * np.count_nonzero(tied) ** (-1 / tensor.order))
+        x[~tied[blocks.labels]] = 0
+        return Solution(point, x * np.count_nonzero(tied) ** (-1 / problem.power), failure)
 
-    # On these indices the eigenvector is positive, and every method converges to it.
-    guess, solved = Wide.of(np.ones(tensor.dim)), point.wide
-    guess.put(
-        index, Wide(solved.fraction, solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent)))
-    )
+    # On the support the eigenvector is positive, and every method converges to it.
+    guess, solved = Wide.of(np.ones(storage.dim)), point.wide
+    exponents = solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent))
+    guess.put(problem.scope.indices, Wide(solved.fraction, exponents))
     guess.put(~tied[blocks.labels], Wide.of(1.0))
-    problem = Problem(tensor._restrict(support), run.threads)
-    run.index, run.rest_upper, failure = support, run.upper, run.failure
-    point, _ = run.iterate(problem, problem.at(guess.take(support)))
-    run.failure = failure or run.failure
-    return Solution(point, run.embed(problem.normalised(point)))
+    problem = run.problem(storage._restrict(support), scope=Scope(support, run.record.upper))
+    point, later_failure, _ = iterate(run, problem, problem.at(guess.take(support)))
+    return Solution(point, problem.scope.embed(problem.normalised(point), storage.dim), failure or later_failure)
 
 
-def solve_each_block(run: Run, tensor: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
+def solve_each_block(run: Run, storage: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
     """The Perron vector of every block of a symmetric tensor, each with Σ x^m = 1."""
-    x = np.zeros(tensor.dim)
-    _, point, _ = _solve_blocks(run, tensor, blocks, start, 1, x)
-    point.value = max(point.value, run.lower)
-    return Solution(point, x)
+    x, goal = np.zeros(storage.dim), EveryBlock(run.stop.settled_gap(run.make_ratios(storage).widening.relative))
+    for problem, outcome in _drop_settled_blocks(run, storage, blocks, start, goal):
+        x[problem.scope.indices] = problem.normalised(outcome.point)
+    return Solution(outcome.point._replace(value=max(outcome.point.value, run.record.lower)), x, outcome.failure)
 
 
-def _solve_blocks(
-    run: Run, tensor: Tensor, blocks: Blocks, x: Floats | Wide, share: float, each: Floats | None = None
-) -> tuple[Problem, Point, Ints]:
-    """Iterate on all blocks at once, cutting away those that are settled: beaten or, given `each` to
-    write the vectors to, converged. Returns the last problem and point, and the indices that are left."""
-    index: Ints = np.arange(tensor.dim)
-    if not tensor.symmetric:
-        tensor = tensor._restrict(index, blocks)
-    error = rounding_error(tensor)
-    # A gap within the tolerance says nothing of the residual, which is on another scale.
-    each_to = None if each is None else error / 2 if run.on_residual else run.wanted_gap(error)
-    problem = Problem(tensor, run.threads, blocks, each_to)
-    point, last_cut = problem.at(x), None
+def _drop_settled_blocks(
+    run: Run, storage: Tensor, blocks: Blocks, x: Floats | Wide, goal: Goal
+) -> Iterator[tuple[TensorProblem, Outcome]]:
+    """Iterate on all blocks at once. Yields each time that the settled ones are dropped, and at the end."""
+    index: Ints = np.arange(storage.dim)
+    scope, last_drop = Scope(index), None
+    if not storage.symmetric:
+        storage = storage._restrict(index, blocks)
 
-    def worth_cutting(point: Point) -> bool:
-        if point.unsettled is None or point.unsettled.all() or not point.unsettled.any():
+    def worth_dropping(point: Point) -> bool:
+        left = blocks.count if point.by_block is None else np.count_nonzero(point.by_block.unsettled)
+        if not 0 < left < blocks.count:
             return False
-        left = np.count_nonzero(point.unsettled)
-        return (
-            last_cut is None or left == 1 or (2 * left <= blocks.count and run.iterations >= last_cut + _STEPS_PER_CUT)
-        )
+        if last_drop is None or left == 1:
+            return True
+        return bool(2 * left <= blocks.count and run.record.iterations >= last_drop + _STEPS_PER_DROP)
 
     while True:
-        point, over = run.iterate(problem, point, share, worth_cutting)
-        if each is not None:
-            each[index] = problem.normalised(point)
-        if over:
-            return problem, point, index
-        assert point.unsettled is not None
-        run.rest_upper = max(run.rest_upper, problem.widened(float(point.uppers[~point.unsettled].max())))
-        kept, blocks = blocks.select(point.unsettled)
-        run.index = index = index[kept]
-        problem = Problem(problem.tensor._restrict(kept, blocks), run.threads, blocks, each_to)
-        point, last_cut = (
-            problem.at(point.x[kept] if point.exponent is None else point.wide.take(kept)),
-            run.iterations,
-        )
+        problem = run.problem(storage, blocks, goal, scope)
+        outcome = iterate(run, problem, problem.at(x), worth_dropping)
+        yield problem, outcome
+        if not outcome.paused:
+            return
+        point = outcome.point
+        assert point.by_block is not None
+        dropped_upper = problem.ratios.widening.above(float(point.by_block.uppers[~point.by_block.unsettled].max()))
+        kept, blocks = blocks.select(point.by_block.unsettled)
+        index, storage, x = index[kept], storage._restrict(kept, blocks), point.x.take(kept)
+        scope, last_drop = Scope(index, max(scope.rest_upper, dropped_upper)), run.record.iterations
 
 
-def _choose_sources(tensor: Tensor, blocks: Blocks, tied: Mask, threads: int) -> tuple[Mask, Ints | None]:
+def _choose_sources(storage: Tensor, blocks: Blocks, tied: Mask, threads: int) -> tuple[Mask, Ints | None]:
     """The tied blocks that an eigenvector can be built on, and its support if that is more than they are.
 
     Tied blocks that feed nothing, each other included, share the vector. Otherwise it starts from one
     that feeds no other tied block in full, since that block's entries would grow without end.
     """
-    if np.count_nonzero(tied) > 1 and not tensor._feeds(blocks.labels, tied[blocks.labels], threads):
+    if np.count_nonzero(tied) > 1 and not storage._feeds(blocks.labels, tied[blocks.labels], threads):
         return tied, None
     source = int(np.argmax(tied))
     while True:
-        reached = tensor._closure(blocks.labels == source, threads)
+        reached = storage._closure(blocks.labels == source, threads)
         owners = blocks.labels[reached]
         fed = tied & (np.bincount(owners, minlength=blocks.count) == blocks.sizes)
         fed[source] = False

@@ -137,7 +137,6 @@ def _describe(subject: Tensor | Hypergraph, arguments: argparse.Namespace) -> st
 def _solve(
     subject: Tensor | Hypergraph, arguments: argparse.Namespace, bar: ProgressBar
 ) -> tuple[Result, Floats, str | None]:
-    failures: list[str] = []
     options = Options(
         arguments.method,
         arguments.tol,
@@ -147,14 +146,13 @@ def _solve(
         strict=False,
         checkpoint=arguments.checkpoint,
         watchers=(bar,),
-        failures=failures,
     )
     if arguments.signless_laplacian:
         subject = subject.signless_laplacian()  # type: ignore[union-attr]
     tensor = as_tensor(subject)
     if tensor.labels is not None or arguments.per_component:
-        result, scores = rank(tensor, arguments.per_component, options)
+        (result, failure), scores = rank(tensor, arguments.per_component, options)
     else:
-        result = solve(tensor, options)
+        result, failure = solve(tensor, options)
         scores = result.vector / result.vector.sum()
-    return result, scores, next(iter(failures), None)
+    return result, scores, failure

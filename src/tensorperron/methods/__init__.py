@@ -1,6 +1,5 @@
 """The methods, as objects that carry their constants: `method=tp.methods.Anderson(memory=20)`."""
 
-
 from .anderson import Anderson
 from .auto import Auto
 from .line_search import LineSearch

@@ -24,9 +24,9 @@ class Anderson(Method):
     def __init__(self, memory: int = 10) -> None:
         self.memory = whole_number(memory, "memory", 1, 64)
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         mixer = kernels.Mixer(problem.dim, self.memory, problem.threads)
-        scale, best, idle, safe_steps = 1 / (problem.order - 1), point, 0, 1
+        scale, best, idle, safe_steps = 1 / (problem.power - 1), point, 0, 1
         while True:
             step = mixer.mix(point.excess, scale)
             lowest, highest = kernels.extremes(step)

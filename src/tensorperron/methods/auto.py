@@ -31,7 +31,7 @@ class Auto(Method):
 
     name = "auto"
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         for attempt in itertools.count(1):
             point = yield from _mix(problem, point, _TRIAL_STEPS * attempt**2)
             point = yield from _solve_linearised(problem, point, 100 * attempt)
@@ -39,8 +39,8 @@ class Auto(Method):
 
 def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:
     """Anderson, until the steps that it still needs, or has taken, cost more than Noda's would."""
-    budget, spreads = _NODA_STEPS * problem.tensor._jacobian_cost, [best.spread]
-    for steps, point in enumerate(_ANDERSON._points(problem, best), 1):
+    budget, spreads = _NODA_STEPS * problem.jacobian_cost, [best.spread]
+    for steps, point in enumerate(_ANDERSON.points(problem, best), 1):
         yield point
         if point.spread < best.spread:
             best = point

@@ -11,10 +11,10 @@ class Method:
     """A rule for the next point. It holds only its constants, so one object can serve many solves."""
 
     name: str
-    _needs_jacobian = False
-    _default_max_iter = 20_000
+    needs_jacobian = False
+    default_max_iter = 20_000
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         """The points after this one, for as long as they are wanted and the method has any."""
         raise NotImplementedError
 

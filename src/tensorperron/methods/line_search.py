@@ -45,15 +45,15 @@ class LineSearch(Method):
     def name(self) -> str:  # type: ignore[override]
         return self.beta if isinstance(self.beta, str) else "line-search"
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
-        descends = not problem.is_split and problem.tensor._is_symmetric(exactly=False)
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        descends = problem.is_gradient()
         spreads: deque[float] = deque(maxlen=_RECENT)
         last = None
         while True:
             spreads.append(point.spread)
             with np.errstate(all="ignore"):
                 x, change = problem.normalised(point), np.expm1(point.excess)
-                powers = x ** (problem.order - 1)
+                powers = x ** (problem.power - 1)
                 now = Secant(x, powers * x, -powers * change, point.value)
                 beta = bb_beta(self.beta, last, now) if isinstance(self.beta, str) else self.beta
                 beta = self._above_floor(beta, float(change.min()))
@@ -78,7 +78,7 @@ class LineSearch(Method):
     ) -> Point | None:
         for _ in range(_MOST_TRIALS if beta and point.spread < 600 and point.value > 0 else 0):
             log_change = np.log1p((1 + beta) * change)
-            trial = problem.move(point, log_change / problem.order)
+            trial = problem.move(point, log_change / problem.power)
             promised = self.sigma * float((z * (1 + (1 + beta) * change) * log_change).sum())
             surplus = trial.value / point.value - math.exp(promised)
             # Near the solution the gain is below λ's rounding, and only the ratios can tell.
@@ -89,7 +89,7 @@ class LineSearch(Method):
 
     def _narrow(self, problem: Problem, point: Point, change: Floats, beta: float, worst: float) -> Point | None:
         if beta and point.spread < 600:
-            trial = problem.move(point, np.log1p((1 + beta) * change) / problem.order)
+            trial = problem.move(point, np.log1p((1 + beta) * change) / problem.power)
             if trial.spread < worst:
                 return trial
         return None

@@ -29,7 +29,7 @@ _ACCURACY, _LEAST_CHANGE = 1e-9, 1e-5
 class MMatrix:
     """`links` is a sparse matrix of nonnegative weights, whose diagonal is ignored.
 
-    Its rows past the end of `slack` are relays, with no slack and no right-hand side.
+    Its rows past the end of `slack` are junctions, with no slack and no right-hand side.
     """
 
     def __init__(self, links: Any, slack: Floats, connected: bool) -> None:

@@ -23,10 +23,10 @@ class Noda(Method):
     """
 
     name = "noda"
-    _needs_jacobian = True
-    _default_max_iter = 2000
+    needs_jacobian = True
+    default_max_iter = 2000
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         while (step := noda_step(problem, point)) is not None:
             point = problem.move(point, step)
             yield point
@@ -36,7 +36,7 @@ def noda_step(problem: Problem, point: Point) -> Floats | None:
     blocks = problem.blocks
     shift = blocks.spread(blocks.max(point.excess)) + _MARGIN
     slack = -np.expm1(point.excess - shift)
-    matrix = MMatrix(problem.jacobian(point, shift), slack, connected=not problem.is_split)
+    matrix = MMatrix(problem.jacobian(point, shift), slack, connected=blocks.count == 1)
     u, found = np.ones(problem.dim), False
     with np.errstate(all="ignore"):
         # Each further solve is one of inverse iteration, which keeps the guarantee and costs little.
@@ -49,4 +49,4 @@ def noda_step(problem: Problem, point: Point) -> Floats | None:
             fall, u, found = (solved / u).min(), solved, True
             if fall > (0.9 if matrix.is_direct else 0.01):
                 break
-    return np.log(u) / (problem.order - 1) if found else None
+    return np.log(u) / (problem.power - 1) if found else None

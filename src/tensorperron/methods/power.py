@@ -13,7 +13,7 @@ class Power(Method):
 
     name = "power"
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         while True:
-            point = problem.move(point, point.excess / (problem.order - 1))
+            point = problem.move(point, point.excess / (problem.power - 1))
             yield point

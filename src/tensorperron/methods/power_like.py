@@ -13,11 +13,11 @@ class PowerLike(Method):
 
     name = "power-like"
 
-    def _points(self, problem: Problem, point: Point) -> Iterator[Point]:
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         while True:
             point = power_like_step(problem, point)
             yield point
 
 
 def power_like_step(problem: Problem, point: Point) -> Point:
-    return problem.move(point, point.excess / problem.order)
+    return problem.move(point, point.excess / problem.power)

@@ -1,0 +1,141 @@
+"""A storage, its ratios and its blocks, put together as the problem that a method works on."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints
+from .._base.wide import Wide
+from .._kernels import kernels
+from ..methods.problem import BlockSummary, Point, Problem
+from .goals import LARGEST_BLOCK, Goal
+from .ratios import Ratios
+
+SMALLEST_NORMAL = 2.0**-1022
+
+
+class Scope(NamedTuple):
+    """Where a problem lies in the whole tensor."""
+
+    indices: Ints | None = None  # None for all
+    rest_upper: float = 0.0  # a bound on the radius of the others
+
+    def embed(self, values: Any, dim: int) -> Floats:
+        """A vector of the problem as one of the whole tensor, with zeros elsewhere."""
+        if self.indices is None:
+            return values
+        whole = np.zeros(dim)
+        whole[self.indices] = values
+        return whole
+
+
+WHOLE = Scope()
+
+
+class Tally:
+    """The contractions of all the problems of one solve."""
+
+    contractions = 0
+
+
+class TensorProblem(Problem):
+    """A tensor that is weakly irreducible, or block diagonal with the given weakly irreducible blocks."""
+
+    def __init__(
+        self,
+        ratios: Ratios,
+        threads: int,
+        tally: Tally,
+        blocks: Blocks | None = None,
+        goal: Goal = LARGEST_BLOCK,
+        scope: Scope = WHOLE,
+    ) -> None:
+        self.ratios, self.storage, self.threads, self.scope = ratios, ratios.storage, threads, scope
+        self.dim, self.power, self.error = self.storage.dim, ratios.power, ratios.widening.relative
+        self.blocks, self.jacobian_cost = blocks or Blocks.single(self.dim), self.storage._jacobian_cost
+        self._tally, self._goal = tally, goal
+        self._underflows = False  # once plain doubles have failed, they are not tried again
+
+    def at(self, x: Floats | Wide) -> Point:
+        """The point at x: one contraction."""
+        if isinstance(x, Wide):
+            return self._evaluate(x)
+        return self._fused(x, None) or self._evaluate(Wide.of(x))
+
+    def move(self, point: Point, step: Floats) -> Point:
+        moved = None if isinstance(point.x, Wide) else self._fused(point.x, step)
+        return moved or self._evaluate(point.wide.grown(step))
+
+    def normalised(self, point: Point) -> Floats:
+        blocks = self.blocks
+        if blocks.count == 1 and isinstance(self.power, int) and not isinstance(point.x, Wide):
+            return kernels.normalise(point.x, self.power)
+        wide = point.wide
+        x = wide.narrow(blocks.spread(blocks.max(wide.exponent)))
+        x /= blocks.spread(blocks.max(x))
+        x /= blocks.spread(blocks.sum(x**self.power) ** (1 / self.power))
+        return np.where(x < SMALLEST_NORMAL, 0, x)
+
+    def jacobian(self, point: Point, log_scale: Any) -> Any:
+        x = point.wide
+        log_value = math.log(point.value) if point.by_block is None else self.blocks.spread(point.by_block.log_values)
+        divisors = self.ratios.denominators(x).grown(log_value + log_scale)
+        return self.storage._jacobian(x, divisors, None, self.threads)
+
+    def is_gradient(self) -> bool:
+        return self.blocks.count == 1 and self.storage._is_symmetric(exactly=False)
+
+    def _fused(self, x: Floats, step: Floats | None) -> Point | None:
+        if self.blocks.count > 1 or self._underflows:
+            return None
+        point = self.ratios.fused_step(x, step, self.threads)
+        self._tally.contractions += point is not None
+        return point
+
+    def _evaluate(self, x: Wide) -> Point:
+        blocks = self.blocks
+        kept, g = self._contract(Wide(x.fraction, x.exponent - blocks.spread(blocks.max(x.exponent))))
+        ratios = self.ratios.measure(kept if isinstance(kept, Wide) else Wide.of(kept), g, blocks)
+        with np.errstate(all="ignore"):
+            unsettled, gap, misfit = self._goal.judge(ratios, blocks, self.error)
+            residual = math.sqrt(np.square(misfit * np.exp((self.power - 1) * ratios.log_sizes)).sum())
+        if ratios.empty.all():
+            gap = residual = 0.0
+        return Point(
+            x=kept,
+            excess=ratios.excess,
+            value=float(ratios.values.max()),
+            lower=float(ratios.lowers.max()),
+            upper=float(ratios.uppers.max()),
+            gap=1.0 if math.isnan(gap) else float(gap),
+            spread=float((blocks.max(ratios.excess) - blocks.min(ratios.excess)).max()),
+            residual=math.inf if math.isnan(residual) else residual,
+            by_block=BlockSummary(ratios.log_values, ratios.uppers, unsettled),
+        )
+
+    def _contract(self, x: Wide) -> tuple[Floats | Wide, Wide]:
+        """(x as it was contracted, the contraction): in plain doubles if nothing is lost that way."""
+        self._tally.contractions += 1
+        narrow = None if self._underflows else kernels.advance(x.narrow(), None, self.storage.order)
+        if narrow is not None:
+            g = self.storage._contract(narrow, self.threads)
+            smallest, largest = kernels.extremes(g)
+            if largest < 1e300 and (smallest >= self.storage._floor or self._zeros_are_true(narrow, g)):
+                return narrow, Wide.of(g)
+            self._underflows = True
+        return x, self.storage._contract_wide(x, None, self.threads)
+
+    def _zeros_are_true(self, x: Floats, g: Floats) -> bool:
+        """Whether the outputs under the floor may be taken for zeros, with no extended range to confirm it.
+
+        Even on ones, a kernel's coefficient can round an entry to zero. That does no harm in a block of one
+        index, which then loses to any other; and a larger block has no true zero.
+        """
+        low = g < self.storage._floor
+        if x.min() < 1 or low.all() or g[low].any():
+            return False
+        return bool((self.blocks.sizes[self.blocks.labels[low]] == 1).all())

@@ -1,0 +1,64 @@
+"""The log of one solve: its counts, its steps, and the best bounds proved so far."""
+
+from __future__ import annotations
+
+import math
+
+from .._base.types import Floats, Labels, label_list
+from .._result import Result, Step
+from ..methods.problem import Point
+from ..tensors.base import Tensor
+from .problem import Tally, TensorProblem
+from .stop_rules import scaled_residual
+
+
+class Record:
+    def __init__(self, storage: Tensor, method_name: str, labels: Labels | None) -> None:
+        self._storage, self._method_name, self._labels = storage, method_name, labels
+        self.tally, self.iterations = Tally(), 0
+        self.lower, self.upper = 0.0, math.inf
+        # The fields of each Step, before its residual is scaled; and the Steps made from them so far.
+        self._rows: list[tuple[int, int, float, float, float, float]] = []
+        self._history: list[Step] = []
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.lower / self.upper if self.upper else 0.0
+
+    def add(self, problem: TensorProblem, point: Point) -> bool:
+        """Note a point, and say whether its step is new. After blocks are dropped, a step is noted again."""
+        lower, upper = problem.ratios.bounds(point)
+        self.lower, self.upper = max(self.lower, lower), min(self.upper, max(upper, problem.scope.rest_upper))
+        is_new = len(self._rows) == self.iterations
+        if not is_new:
+            del self._rows[-1], self._history[self.iterations :]
+        self._rows.append(
+            (self.iterations, self.tally.contractions, point.value, self.lower, self.upper, point.residual)
+        )
+        return is_new
+
+    def forget_bounds(self) -> None:
+        """The steps so far were on a stand-in for the tensor, and proved nothing of it."""
+        self.lower, self.upper = 0.0, math.inf
+
+    def result(self, point: Point, vector: Floats, converged: bool, scale_residuals: bool = True) -> Result:
+        """Scaling the residuals may take a pass over the tensor, to find its largest entry."""
+        lower, upper, history = self.lower, self.upper, self._history
+        log_largest = self._storage._log_largest if scale_residuals else None
+        for step, count, value, low, high, relative in self._rows[len(history) :]:
+            residual = scaled_residual(value, relative, log_largest)
+            # Bounds no tighter than the final ones are valid, whatever tensor they came from.
+            history.append(Step(step, count, value, min(low, lower), max(high, upper), residual))
+        return Result(
+            value=min(max(point.value, lower), upper),
+            vector=vector,
+            lower=lower,
+            upper=upper,
+            converged=converged,
+            method=self._method_name,
+            iterations=self.iterations,
+            contractions=max(self.tally.contractions, self._storage._calls),
+            residual=scaled_residual(point.value, point.residual, log_largest),
+            history=history.copy(),
+            labels=None if self._labels is None else label_list(self._labels),
+        )

@@ -1,0 +1,29 @@
+"""How far rounding can move a computed bound. docs/bounds.md has the analysis."""
+
+from __future__ import annotations
+
+import sys
+from typing import NamedTuple
+
+from ..methods.problem import ROUNDOFF
+from ..tensors.base import Tensor
+
+
+class Widening(NamedTuple):
+    """Bounds on the error of any ratio, and of the Rayleigh quotient."""
+
+    relative: float
+    absolute: float  # for subnormal weights and results, which round by an amount and not by a fraction
+
+    @staticmethod
+    def of(storage: Tensor, symmetric: bool) -> Widening:
+        depth = storage._depth + 2 * storage.order + 10  # the contraction, the power and the division
+        if symmetric:
+            depth += 2 * min(storage.dim, 72)  # the two sums of the Rayleigh quotient
+        return Widening(1.001 * depth * ROUNDOFF, max(storage._floor * 2.0**-58, 1e-322))
+
+    def below(self, bound: float) -> float:
+        return max(0.0, min(bound, sys.float_info.max) * (1 - self.relative) - self.absolute)
+
+    def above(self, bound: float) -> float:
+        return bound * (1 + self.relative) + self.absolute

@@ -1,0 +1,60 @@
+"""Which problems the driver is run on, and in what order. `reducible` has the strategies for known blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from .._base.types import Floats
+from .._base.wide import Wide
+from ..tensors.base import Tensor
+from .driver import Outcome, Run, Solution, iterate
+from .problem import TensorProblem
+from .reducible import solve_reducible
+
+Strategy = Callable[[Run, Tensor, Floats | Wide], Solution]
+
+# Steps after which a storage that does not know its blocks, and has not converged, is probed for them.
+_STEPS_BEFORE_PROBING = 50
+
+
+def solve_irreducible(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
+    problem = run.problem(storage)
+    return _solution(problem, iterate(run, problem, problem.at(start)))
+
+
+def solve_dominant(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
+    """The largest radius of any block, with an eigenvector of the whole tensor."""
+    blocks, resume, record = storage._blocks(run.threads), start, run.record
+    if blocks is None:
+        # Ratios that close need no structure, so probing waits until they are slow to.
+        problem = run.problem(storage)
+        outcome = iterate(
+            run, problem, problem.at(start), lambda now: record.iterations >= _STEPS_BEFORE_PROBING or now.spread > 600
+        )
+        if not outcome.paused and (outcome.failure is None or record.iterations >= run.max_iter):
+            return _solution(problem, outcome)
+        blocks, resume = storage._probe_blocks(), outcome.point.x
+    if blocks is None or blocks.count == 1:
+        return solve_irreducible(run, storage, resume)
+    return solve_reducible(run, storage, blocks, start)
+
+
+def solve_through_stand_in(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
+    """Solve a much cheaper tensor that probably has the same entries, and then prove the answer on the true one.
+
+    The bounds hold for any tensor, so one pass does it, with no check of the entries' agreement or of structure.
+    """
+    stand_in = storage._packed_twin(run.threads)
+    if stand_in is not None and (blocks := stand_in._blocks(run.threads)) and blocks.count == 1:
+        cheap, problem = run.problem(stand_in), run.problem(storage)
+        cheap.error = max(cheap.error, problem.error)  # so that it goes far enough for the true one
+        start = iterate(run.tightened(0.99), cheap, cheap.at(start)).point.x
+        run.record.forget_bounds()
+        outcome = iterate(run, problem, problem.at(start), pause=lambda _: True)
+        if not outcome.paused:
+            return _solution(problem, outcome)
+    return solve_dominant(run, storage, start)
+
+
+def _solution(problem: TensorProblem, outcome: Outcome) -> Solution:
+    return Solution(outcome.point, problem.normalised(outcome.point), outcome.failure)
