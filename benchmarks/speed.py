@@ -60,9 +60,9 @@ def contractions() -> Iterator[Row]:
         for order, dim in shapes:
             values = rng.random(math.comb(dim + order - 1, order) if kind == "packed" else dim**order)
             if kind == "packed":
-                kernel = tp.SymmetricTensor.from_packed(values, order, dim)._kernel
+                kernel = tp.SymmetricTensor.from_packed(values, order, dim)._storage.kernel
             else:
-                kernel = tp.DenseTensor(values.reshape((dim,) * order))._kernel
+                kernel = tp.DenseTensor(values.reshape((dim,) * order))._storage.kernel
             x, name = rng.random(dim), f"{kind} ({order},{dim}), {values.nbytes / 1e6:,.0f} MB"
             works = [partial(f, a, t) for t in (1, 2) for f, a in ((kernel.contract, x), (kernels.plain_read, values))]
             one, read_one, two, read_two = medians(*works, budget=0.06, rounds=9, rest=0)

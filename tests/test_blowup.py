@@ -38,7 +38,7 @@ def test_contractions_equal_the_explicit_tensors(rng, order, uniform):
     for tensor, wanted in ((H.adjacency(), array), (H.signless_laplacian(), laplacian)):
         assert_allclose(tensor.to_dense(), wanted, rtol=1e-14)
         assert_allclose(tensor.contract(x), tp.reference.contract(wanted, x), atol=1e-13)
-        assert math.exp(tensor._log_largest) == pytest.approx(wanted.max())
+        assert math.exp(tensor._storage.log_largest) == pytest.approx(wanted.max())
 
 
 @pytest.mark.parametrize("order", [30, 64, 150, 260])
@@ -47,10 +47,10 @@ def test_exact_arithmetic(instruction_set, order, values):
     for size in (1, 2, 3, 9, 20, *([order // 2, order - 1] if order == 30 else [])):
         own = np.resize(values, size)
         tensor = tp.Hypergraph([range(size), range(size, size + order)]).adjacency()
-        g = tensor._contract_wide(Wide.of(np.r_[own, np.ones(order)]), None, 1)
+        g = tensor._storage.contract_wide(Wide.of(np.r_[own, np.ones(order)]), None, 1)
         for v, wanted in enumerate(exact_blowup(own, order, min(size, 3))):
             error = abs(Fraction(g.fraction[v]) * Fraction(2) ** int(g.exponent[v]) / wanted - 1)
-            assert error <= min(1e-12, tensor._depth * 2**-53)
+            assert error <= min(1e-12, tensor._storage.rounding.depth * 2**-53)
 
 
 @pytest.mark.parametrize("size", [75, 140, 149])

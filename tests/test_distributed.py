@@ -57,7 +57,7 @@ def killed(client, monkeypatch):
 
 def test_a_death_that_retries_would_hide_is_noticed(client, killed):
     remote = distributed.from_function(hilbert(), 3, 20)
-    killed.append(client.run(os.getpid)[next(iter(remote._shards._plan))])
+    killed.append(client.run(os.getpid)[next(iter(remote._storage.shards._plan))])
 
     def solve_after_a_crash():
         with no_unexpected_deaths(client):
@@ -87,7 +87,10 @@ def test_packed_from_a_function(client, dim):
     assert_same(remote, local, method="noda")
     assert tp.bounds(remote, np.ones(dim)) == pytest.approx(tp.bounds(local, np.ones(dim)))
     if dim == 60:
-        assert len({worker for holders in client.who_has(remote._shards.futures).values() for worker in holders}) == 2
+        assert (
+            len({worker for holders in client.who_has(remote._storage.shards.futures).values() for worker in holders})
+            == 2
+        )
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -120,11 +123,11 @@ def test_masks_mean_what_they_do_locally(hold):
 
 
 def test_the_bounds_allow_for_the_deepest_shard():
-    """The first shard has a long sum that loses all but its first term, and the second has next to nothing."""
-    values = np.r_[1, np.full(2047, 0.999 * 2.0**-53), 0.5]
-    indices = np.r_[np.c_[[0] * 2048, 1:2049, 1:2049], [[1, 0, 0]]]
-    remote = distributed.sparse_tensor(da.from_array(indices, chunks=((2048, 1), 3)), values, 2049)
-    assert sum(map(Fraction, values[:-1])) <= Fraction(tp.bounds(remote, np.ones(2049))[1])
+    """The first shard has a long sum that loses all but its first term, and the second has only short ones."""
+    values = np.r_[1, np.full(2047, 0.999 * 2.0**-53), np.full(2048, 0.5)]
+    indices = np.r_[np.c_[[0] * 2048, 1:2049, 1:2049], np.c_[1:2049, 1:2049, 1:2049]]
+    remote = distributed.sparse_tensor(da.from_array(indices, chunks=(2048, 3)), values, 2049)
+    assert sum(map(Fraction, values[:2048])) <= Fraction(tp.bounds(remote, np.ones(2049))[1])
 
 
 def test_a_disconnected_hypergraph(rng):
@@ -147,7 +150,7 @@ def test_one_file_is_split_among_the_workers(tmp_path, rng):
     for local in (array, np.asfortranarray(array), tp.gallery.problem6(4, 9), as_sparse(array), symmetric, mixed):
         tp.write(tmp_path / "a.tperron", local)
         assert_same(remote := distributed.read(tmp_path / "a.tperron"), local)
-        assert len(remote._shards.futures) == 2
+        assert len(remote._storage.shards.futures) == 2
     np.save(tmp_path / "a.npy", array.astype(np.float32))
     assert_same(distributed.read(tmp_path / "a.npy"), array.astype(np.float32))
     np.save(tmp_path / "edges.npy", edges)
@@ -213,7 +216,7 @@ def test_a_worker_killed_in_mid_solve_changes_nothing(client, killed, kind):
 
     def kill(result):
         if result.iterations == 3:
-            killed.append(client.run(os.getpid)[next(iter(remote._shards._plan))])
+            killed.append(client.run(os.getpid)[next(iter(remote._storage.shards._plan))])
             os.kill(killed[0], signal.SIGKILL)
 
     assert tp.spectral_radius(remote, callback=kill).history == wanted.history

@@ -12,6 +12,8 @@ import tensorperron as tp
 from tensorperron._base.wide import Wide
 from tensorperron._kernels import kernels
 from tensorperron.reference import kernels as reference
+from tensorperron.tensors.packed import Packed
+from tensorperron.tensors.tensor import Tensor
 
 from .helpers import random_symmetric, run_python
 
@@ -48,11 +50,9 @@ def test_large_packed_tensors_match_a_closed_form(instruction_set, rng, order, d
 @pytest.mark.parametrize(("order", "dim"), [(2, 40), (3, 30), (4, 58), (5, 11)])
 def test_packed_shards_add_up(rng, order, dim):
     tensor, x = random_symmetric(rng, order, dim), rng.random(dim)
-    cuts = [tensor._kernel.row_start(len(tensor._values) * at // 5) for at in range(6)]
-    shards = [
-        tp.SymmetricTensor._of(tensor._values[a:b], order, dim, 1, a) for a, b in itertools.pairwise(cuts) if a < b
-    ]
-    wanted = reference.PackedKernel(tensor._values, reference.MultiIndices(order, dim)).contract(x)
+    cuts = [tensor._storage.kernel.row_start(len(tensor._storage.values) * at // 5) for at in range(6)]
+    shards = [Tensor(Packed(tensor._storage.values[a:b], order, dim, a)) for a, b in itertools.pairwise(cuts) if a < b]
+    wanted = reference.PackedKernel(tensor._storage.values, reference.MultiIndices(order, dim)).contract(x)
     assert_allclose(sum(shard.contract(x) for shard in shards), wanted, rtol=1e-13)
 
 
@@ -145,7 +145,7 @@ def test_multi_indices_check_for_overflow():
 def test_a_long_sum_keeps_its_digits():
     edges = 10**6
     tensor = tp.SparseTensor(np.c_[np.zeros(edges, int), np.arange(edges) % 5], np.full(edges, 0.1), 5)
-    assert tensor._depth < 500
+    assert tensor._storage.rounding.depth < 500
     assert math.isclose(tensor.contract(np.ones(5))[0], math.fsum([0.1] * edges), rel_tol=500 * 2**-53)
 
 

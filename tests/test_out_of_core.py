@@ -8,7 +8,7 @@ import pytest
 
 import tensorperron as tp
 from tensorperron.io import npy
-from tensorperron.tensors import streamed
+from tensorperron.tensors import mapped_array, mapped_rows
 
 from .hard_cases import clique_with_tail, random_triples
 from .helpers import as_sparse, assert_solves, run_python
@@ -75,7 +75,8 @@ def test_a_disconnected_hypergraph_is_solved_under_a_cap(tmp_path):
 def mapped(monkeypatch, tmp_path):
     """Saves its argument, and reads it back as a large file would be."""
     monkeypatch.setattr(npy, "MAPPED_FROM", 0)
-    monkeypatch.setattr(streamed, "_SLAB", 20)
+    monkeypatch.setattr(mapped_array, "_ENTRIES_PER_CONVERSION", 20)
+    monkeypatch.setattr(mapped_rows, "_MEMBERS_PER_PART", 20)
 
     def round_trip(subject):
         path = tmp_path / f"{len(list(tmp_path.iterdir()))}.npy"

@@ -21,7 +21,7 @@ def test_hypergraphs(data, command, name):
 @pytest.mark.parametrize(("name", "count"), [("Ask Ubuntu", 9), ("NDC classes", 183), ("Walmart, size 3", 1735)])
 def test_orders_and_components(data, name, count):
     H = public_data.hypergraph(name)
-    assert (H.order, H._components().count) == (public_data.HYPERGRAPHS[name][2], count)
+    assert (H.order, H._edges.components().count) == (public_data.HYPERGRAPHS[name][2], count)
 
 
 def test_mathoverflow_closes(data):

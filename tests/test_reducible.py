@@ -57,7 +57,7 @@ def test_streamed_structure_agrees_with_the_sparse_one(monkeypatch, seed):
     _, array, _ = random_case(seed)
     wanted = tp.spectral_radius(as_sparse(array)).value
     monkeypatch.setattr(dense, "_FEW_ENTRIES", -1)
-    monkeypatch.setattr(dense, "PIECE", 37)
+    monkeypatch.setattr(dense, "ENTRIES_PER_PART", 37)
     assert_solves(tp.spectral_radius(array), array, wanted)
 
 

@@ -13,7 +13,10 @@ import pytest
 
 import tensorperron as tp
 from tensorperron._base.wide import Wide
-from tensorperron.tensors import streamed
+from tensorperron.tensors import mapped_array
+from tensorperron.tensors.dense import dense_part
+from tensorperron.tensors.packed import Packed
+from tensorperron.tensors.tensor import Tensor
 
 from .helpers import exact_blowup
 
@@ -50,12 +53,12 @@ def one_then(tiny, length, every=1):
 
 def dense_row(tiny, lanes):
     row = one_then(tiny, 2048)
-    return Case(tp.DenseTensor._slab(row[None], 0), np.ones(2048), exact_sum(row), 0.99 * 1024 / lanes)
+    return Case(Tensor(dense_part(row[None], 0)), np.ones(2048), exact_sum(row), 0.99 * 1024 / lanes)
 
 
 def dense_row_of_many_runs(tiny, lanes):
     row = one_then(tiny, 2048 * 1500, every=2048)
-    return Case(tp.DenseTensor._slab(row[None], 0), np.ones(len(row)), exact_sum(row), 1490)
+    return Case(Tensor(dense_part(row[None], 0)), np.ones(len(row)), exact_sum(row), 1490)
 
 
 def dense_column(tiny, lanes):
@@ -72,7 +75,7 @@ def dense_inner_indices_in_fortran_order(tiny, lanes):
 
 def many_threads(tiny, lanes):
     slab = one_then(tiny, 162**3, every=162**3 // 128 + 1).reshape(1, 162, 162, 162)
-    return Case(tp.DenseTensor._slab(slab, 0), np.ones(162), exact_sum(slab[slab > 0]), 120, threads=128)
+    return Case(Tensor(dense_part(slab, 0)), np.ones(162), exact_sum(slab[slab > 0]), 120, threads=128)
 
 
 def packed_column(tiny, lanes):
@@ -87,7 +90,7 @@ def packed_row(tiny, lanes):
     row = np.where(j > 0, tiny, 0) / np.where(j < k, 2, 1)
     row[64] = 1
     exact = exact_sum(row * np.where(j < k, 2, 1))
-    return Case(tp.SymmetricTensor._of(row, 3, 64), np.ones(64), exact, 0.98 * 2016 / lanes)
+    return Case(Tensor(Packed(row, 3, 64)), np.ones(64), exact, 0.98 * 2016 / lanes)
 
 
 def sparse_row(tiny, lanes):
@@ -136,7 +139,7 @@ SUMS = [
 
 def assert_within_depth(case, found):
     error = abs(found / case.exact - 1) / Fraction(U)
-    assert case.loses <= error <= case.tensor._depth
+    assert case.loses <= error <= case.tensor._storage.rounding.depth
 
 
 def check(case):
@@ -152,7 +155,7 @@ def test_long_sums(instruction_set, make, tiny):
 @pytest.mark.parametrize("make", [dense_column, packed_column, sparse_row, hub])
 def test_long_sums_in_extended_range(make):
     case = make(LOST, 1)
-    g = case.tensor._contract_wide(Wide.of(case.x), None, 1).narrow()
+    g = case.tensor._storage.contract_wide(Wide.of(case.x), None, 1).narrow()
     assert abs(Fraction(g[case.at]) / case.exact - 1) <= 8 * U
 
 
@@ -167,7 +170,7 @@ def test_a_weight_that_was_rounded_before_the_product(rng):
     """A symmetric entry is multiplied by 99!, in 98 steps. The value is the one, of many, that they shrink most."""
     order, ways = 100, math.factorial(99)
     values = rng.uniform(1.001, 1.002, 5000) / ways
-    weights = tp.SparseTensor([range(order)] * 5000, values, order, symmetric=True)._weights
+    weights = tp.SparseTensor([range(order)] * 5000, values, order, symmetric=True)._storage.weights
     value, _ = min(zip(values, weights, strict=True), key=lambda pair: Fraction(pair[1]) / Fraction(pair[0]))
     tensor = tp.SparseTensor([range(order)], [value], order, symmetric=True)
     exact = Fraction(value) * ways * Fraction(SHRINKING) ** (order - 1)
@@ -181,7 +184,7 @@ def test_the_series_of_a_short_edge(instruction_set, order, size):
         own = np.resize(np.random.default_rng(seed).uniform(0.9, 1, 2), size)
         found = tensor.contract(np.r_[own, np.ones(order)])[0]
         errors.append(abs(Fraction(found) / exact_blowup(own, order, 1)[0] - 1) / Fraction(U))
-    assert order / 8 <= max(errors) <= tensor._depth
+    assert order / 8 <= max(errors) <= tensor._storage.rounding.depth
 
 
 def stochastic_rows(tiny):
@@ -204,7 +207,7 @@ def test_the_bounds_allow_for_the_contraction(instruction_set, store, tiny):
 
 
 def test_the_bounds_allow_for_the_deepest_slab(tmp_path, monkeypatch):
-    monkeypatch.setattr(streamed, "_SLAB", 2048 * 2046)  # the last slab is one column
+    monkeypatch.setattr(mapped_array, "_ENTRIES_PER_CONVERSION", 2048 * 2046)  # the last slab is one column
     array = np.asfortranarray(stochastic_rows(LOST), np.float32)
     np.save(tmp_path / "a.npy", array)
     _, upper = tp.bounds(np.load(tmp_path / "a.npy", mmap_mode="r"), np.ones(2048))

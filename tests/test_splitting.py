@@ -15,7 +15,10 @@ from numpy.testing import assert_allclose
 import tensorperron as tp
 from tensorperron._base.wide import Wide
 from tensorperron.reference import kernels as reference
-from tensorperron.tensors import streamed
+from tensorperron.tensors import mapped_array
+from tensorperron.tensors.dense import dense_part
+from tensorperron.tensors.packed import Packed
+from tensorperron.tensors.tensor import Tensor
 
 from .helpers import run_python
 
@@ -60,14 +63,14 @@ def assert_adds_up(terms, wanted):
 
 
 def assert_ranges_add_up(data, tensor, x, wanted):
-    kernel, threads = tensor._kernel, data.draw(thread_counts)
+    kernel, threads = tensor._storage.kernel, data.draw(thread_counts)
     assert_adds_up((kernel.contract_between(x, *cut, threads) for cut in ranges(data, kernel.size)), wanted)
 
 
 def assert_shards_add_up(data, shards, x, wanted):
     threads = data.draw(thread_counts)
     assert_adds_up((shard.contract(x, threads=threads) for shard in shards), wanted)
-    assert_adds_up((shard._contract_wide(Wide.of(x), None, threads).narrow() for shard in shards), wanted)
+    assert_adds_up((shard._storage.contract_wide(Wide.of(x), None, threads).narrow() for shard in shards), wanted)
 
 
 @given(data=st.data(), shape=shapes(), rng=generators, fortran=st.booleans())
@@ -78,19 +81,19 @@ def test_dense(instruction_set, data, shape, rng, fortran):
     assert_ranges_add_up(data, tp.DenseTensor(array), x, wanted)
     # Copies, so that a sanitizer sees a read outside a slab.
     slabs = [
-        tp.DenseTensor._slab((array[..., start:stop] if fortran else array[start:stop]).copy("K"), start, fortran)
+        Tensor(dense_part((array[..., start:stop] if fortran else array[start:stop]).copy("K"), start, fortran))
         for start, stop in ranges(data, dim)
     ]
     assert_shards_add_up(data, slabs, x, wanted)
     for slab in slabs:
-        assert slab._kernel.contract_and_scan(x)[1] == (slab._array.min(), slab._array.max())
+        assert slab._storage.kernel.contract_and_scan(x)[1] == (slab._storage.array.min(), slab._storage.array.max())
 
 
 @given(data=st.data(), shape=shapes(), rng=generators)
 def test_mapped_arrays(data, shape, rng):
     order, dim = shape
     slab_size = data.draw(st.integers(1, dim**order))
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(streamed, "_SLAB", slab_size):
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(mapped_array, "_ENTRIES_PER_CONVERSION", slab_size):
         array = laid_out(
             data,
             rng.integers(1, 100, (dim,) * order),
@@ -109,8 +112,8 @@ def test_packed(instruction_set, data, shape, rng):
     whole = tp.SymmetricTensor.from_packed(values, order, dim)
     wanted = reference.PackedKernel(values.astype(float), reference.MultiIndices(order, dim)).contract(x)
     assert_ranges_add_up(data, whole, x, wanted)
-    cuts = [tuple(map(whole._kernel.row_start, cut)) for cut in ranges(data, len(values))]
-    shards = [tp.SymmetricTensor._of(whole._values[a:b].copy(), order, dim, 1, a) for a, b in cuts if a < b]
+    cuts = [tuple(map(whole._storage.kernel.row_start, cut)) for cut in ranges(data, len(values))]
+    shards = [Tensor(Packed(whole._storage.values[a:b].copy(), order, dim, a)) for a, b in cuts if a < b]
     assert_shards_add_up(data, shards, x, wanted)
 
 
@@ -124,7 +127,7 @@ def test_sparse(data, shape, count, rng, symmetric):
     assert_ranges_add_up(data, whole, x, wanted)
     shards = [tp.SparseTensor(indices[a:b], values[a:b], dim, symmetric) for a, b in ranges(data, count)]
     assert_shards_add_up(data, shards, x, wanted)
-    assert_shards_add_up(data, [whole._slice(*cut) for cut in ranges(data, count)], x, wanted)
+    assert_shards_add_up(data, [Tensor(whole._storage.between(*cut)) for cut in ranges(data, count)], x, wanted)
 
 
 @given(data=st.data(), width=st.sampled_from([2, 3, 4, 9, 30, 110]), count=st.integers(1, 40), rng=generators)
@@ -134,11 +137,11 @@ def test_hypergraphs(instruction_set, data, width, count, rng):
         members = np.where(np.arange(width) < rng.integers(1, width + 1, (count, 1)), members, members[:, :1])
     H = tp.Hypergraph(laid_out(data, members, INDEX_DTYPES), laid_out(data, rng.integers(1, 100, count)))
     whole, x = H.adjacency(), rng.uniform(0.5, 1, H.dim)
-    rows = whole._rows
-    terms = reference.BlowupTerms(rows.members, rows.starts, whole._weights, H.order, H.dim)
+    rows = whole._storage.rows
+    terms = reference.BlowupTerms(rows.members, rows.starts, whole._storage.weights, H.order, H.dim)
     wanted = reference.BlowupKernel(terms).contract(x)
     assert_ranges_add_up(data, whole, x, wanted)
-    assert_shards_add_up(data, [whole._slice(*cut) for cut in ranges(data, rows.length)], x, wanted)
+    assert_shards_add_up(data, [Tensor(whole._storage.between(*cut)) for cut in ranges(data, rows.length)], x, wanted)
 
 
 @pytest.mark.parametrize(("shape", "dtype"), [((4200,) * 2, "f4"), ((257,) * 3, "f4"), ((67,) * 4, ">f8")])

@@ -16,7 +16,7 @@ from .helpers import as_operator, as_sparse, assert_solves, random_symmetric
 def test_packed_order_and_round_trips(rng):
     tensor = random_symmetric(rng, 3, 4)
     dense = tensor.to_dense()
-    for value, index in zip(tensor._values, itertools.combinations_with_replacement(range(4), 3), strict=True):
+    for value, index in zip(tensor._storage.values, itertools.combinations_with_replacement(range(4), 3), strict=True):
         assert all(dense[turned] == value for turned in itertools.permutations(index))
     for other in (
         tp.SymmetricTensor.from_dense(dense),
@@ -39,7 +39,7 @@ def test_from_dense_allows_rounding_but_names_a_real_asymmetry():
 def test_dense_layouts_and_types(rng):
     array = rng.integers(1, 9, (4, 4, 4)).astype(float)
     for same in (array, np.asfortranarray(array)):
-        assert np.shares_memory(tp.DenseTensor(same)._array, same)
+        assert np.shares_memory(tp.DenseTensor(same)._storage.array, same)
     spaced = np.repeat(array, 2, axis=1)[:, ::2]
     radius = tp.reference.spectral_radius(array).value
     for other in (spaced, array.astype(np.uint8), array.astype(np.float32), array.astype(">f8"), array.tolist()):

@@ -102,7 +102,9 @@ def test_hif_round_trip(tmp_path):
 
 def test_write_packed_matches_from_function(tmp_path):
     tp.write_packed(tmp_path / "a", np.hypot, 2, 1500)
-    assert_array_equal(tp.read(tmp_path / "a")._values, tp.SymmetricTensor.from_function(np.hypot, 2, 1500)._values)
+    assert_array_equal(
+        tp.read(tmp_path / "a")._storage.values, tp.SymmetricTensor.from_function(np.hypot, 2, 1500)._storage.values
+    )
 
 
 @pytest.mark.parametrize(

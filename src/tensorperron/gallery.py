@@ -10,7 +10,8 @@ import numpy as np
 from ._base.checks import number_between, order_and_dim, require_memory, whole_number
 from ._base.errors import InvalidInputError
 from ._base.types import Ints
-from ._hypergraph.hypergraph import Hypergraph, subsets_of
+from ._hypergraph.edges import subsets_of
+from ._hypergraph.hypergraph import Hypergraph, edges_of
 from .tensors.cubical import new_dense
 from .tensors.dense import DenseTensor
 from .tensors.packed import SymmetricTensor
@@ -150,10 +151,11 @@ def loose_cycle(edges: int, k: int) -> Known:
 def power_hypergraph(graph: Any, k: int) -> Known:
     """A simple graph, given by its edges, with each edge padded to k nodes by new ones."""
     simple = Hypergraph(graph).distinct()
-    if simple.order != 2 or simple._edges.offsets is not None or not simple.dim:
+    pairs = edges_of(simple).rows
+    if simple.order != 2 or pairs.offsets is not None or not simple.dim:
         raise InvalidInputError("graph must be a list of pairs of distinct nodes")
-    k = _edge_size(k, simple._edges.length)
-    return Known(_padded(simple._edges.table, k), float(np.linalg.eigvalsh(simple.to_dense())[-1]) ** (2 / k))
+    k = _edge_size(k, pairs.length)
+    return Known(_padded(pairs.table, k), float(np.linalg.eigvalsh(simple.to_dense())[-1]) ** (2 / k))
 
 
 def _padded(edges: Ints, k: int) -> Hypergraph:

@@ -64,3 +64,8 @@ class Wide(NamedTuple):
         whole = np.rint(np.clip(step, -1e9, 1e9) / _LN2)
         rest = np.clip(step - whole * _LN2, -1, 1)
         return Wide.of(self.fraction * np.exp(rest), self.exponent + whole.astype(np.int64))
+
+
+def log_or_floor(value: float) -> float:
+    """The logarithm, which is -inf at 0."""
+    return math.log(value) if value > 0 else -math.inf

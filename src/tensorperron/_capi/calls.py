@@ -10,16 +10,17 @@ import numpy as np
 from .._base.checks import order_and_dim, require_memory, thread_count, whole_number
 from .._base.errors import InvalidInputError
 from .._base.types import Floats
-from .._hypergraph.hypergraph import Hypergraph
+from .._hypergraph.edges import Edges
+from .._hypergraph.hypergraph import hypergraph_of
 from .._radius.spectral import spectral_radius
 from .._result import ConvergenceError, Result
 from .._solver.rounding import Widening
-from ..tensors.base import Stored, Tensor
 from ..tensors.cubical import require_array
 from ..tensors.dense import DenseTensor
 from ..tensors.operator import TensorOperator
 from ..tensors.packed import SymmetricTensor, packed_size
 from ..tensors.sparse import SparseTensor
+from ..tensors.tensor import Tensor, storage_of
 
 # A pointer: given a length in bytes it returns a view of that memory, or None if it is NULL.
 Pointer = Callable[[int], memoryview | None]
@@ -76,7 +77,7 @@ def hypergraph(members: Pointer, offsets: Pointer, weights: Pointer, edges: int,
     if len(bad := np.flatnonzero((listed < 0) | (listed >= nodes))):
         raise InvalidInputError(f"members[{bad[0]}] is {listed[bad[0]]}, out of the range 0 to {nodes - 1}")
     copied = None if weights(0) is None else _array(weights, edges, np.float64, "weights").copy()
-    return Hypergraph._numbered(listed, np.diff(starts), copied, np.arange(nodes)).adjacency()
+    return hypergraph_of(Edges.tidied(listed, np.diff(starts), copied, np.arange(nodes))).adjacency()
 
 
 def operator(call: Callable[[Floats, Floats], int], order: int, dim: int, symmetric: bool) -> Tensor:
@@ -89,10 +90,11 @@ def operator(call: Callable[[Floats, Floats], int], order: int, dim: int, symmet
     return TensorOperator(contract, order, dim, symmetric)
 
 
-def constants(tensor: Stored) -> tuple[Any, bool, bool, float, float, int]:
+def constants(tensor: Tensor) -> tuple[Any, bool, bool, float, float, int]:
     """What the calls that never take the GIL need to know."""
-    errors = Widening.of(tensor, tensor.symmetric)
-    return tensor._kernel, tensor.symmetric, tensor._takes_negative_x, *errors, thread_count(None)
+    storage = storage_of(tensor)
+    errors = Widening.of(storage, storage.symmetric)
+    return storage.kernel, storage.symmetric, storage.takes_negative_x, *errors, thread_count(None)
 
 
 def solve_for_c(

@@ -11,9 +11,10 @@ import numpy as np
 from .._base.blocks import Blocks
 from .._base.checks import thread_count
 from .._base.errors import InvalidInputError, warn
-from .._base.types import Floats, Ints
+from .._base.types import Floats, Ints, Labels, label_list
 from .._base.wide import Wide
 from .._foreign.hypergraphs import is_hypergraph
+from .._hypergraph.adjacency import OfHypergraph
 from .._hypergraph.hypergraph import Hypergraph
 from .._kernels.scans import checked_vector
 from .._radius.inputs import solvable
@@ -22,7 +23,9 @@ from .._solver.driver import Run, Solution
 from .._solver.reducible import solve_each_block, solve_reducible
 from .._solver.solve import Options, Solved, solve
 from .._solver.strategies import solve_irreducible
-from ..tensors.base import Tensor
+from ..tensors.protocol.probing import probe_blocks
+from ..tensors.protocol.storage import Storage
+from ..tensors.tensor import Tensor, labels_of, storage_of
 
 
 def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_options: Any) -> dict[Hashable, float]:
@@ -55,38 +58,44 @@ def _as_hypergraph(H: Any) -> Any:
 
 def rank(tensor: Tensor, per_component: bool, options: Options, reported: bool = True) -> tuple[Solved, Floats]:
     """The solve and its scores. Unless `reported`, the result's residuals are left unscaled."""
-    if per_component and not tensor.symmetric:
+    storage, labels = storage_of(tensor), labels_of(tensor)
+    if per_component and not storage.symmetric:
         raise InvalidInputError("per_component needs a hypergraph or a tensor in symmetric storage")
-    blocks = _components(tensor, options)
-    if per_component and blocks is not None and (sizes := tensor._node_orders()) is not None:
+    blocks = _components(storage, options)
+    if per_component and blocks is not None and isinstance(storage, OfHypergraph):
         # An isolated node scores the same at any order.
-        orders = np.where(blocks.sizes == 1, tensor.order, blocks.max(sizes))
-        if (orders != tensor.order).any():
-            return _rank_by_own_order(tensor, orders[blocks.labels], options, reported)
-    return _rank_components(tensor, blocks, per_component, options, reported)
+        orders = np.where(blocks.sizes == 1, storage.order, blocks.max(storage.node_orders()))
+        if (orders != storage.order).any():
+            return _rank_by_own_order(storage, labels, orders[blocks.labels], options, reported)
+    return _rank_components(storage, labels, blocks, per_component, options, reported)
 
 
-def _components(tensor: Tensor, options: Options) -> Blocks | None:
-    if not (tensor.symmetric and tensor.dim):
+def _components(storage: Storage, options: Options) -> Blocks | None:
+    if not (storage.symmetric and storage.dim):
         return None
-    tensor = tensor._for_one_solve()
-    return tensor._blocks(thread_count(options.threads)) or tensor._probe_blocks()
+    storage, threads = storage.for_one_solve(), thread_count(options.threads)
+    return storage.find_blocks(threads) or probe_blocks(storage, threads)
 
 
 def _rank_components(
-    tensor: Tensor, blocks: Blocks | None, per_component: bool, options: Options, reported: bool
+    storage: Storage,
+    labels: Labels | None,
+    blocks: Blocks | None,
+    per_component: bool,
+    options: Options,
+    reported: bool,
 ) -> tuple[Solved, Floats]:
     if blocks is None or blocks.count == 1:
-        solved = solve(tensor, options, solve_irreducible if blocks else None, scale_residuals=reported)
+        solved = solve(storage, options, labels, solve_irreducible if blocks else None, scale_residuals=reported)
         return solved, solved.result.vector / (solved.result.vector.sum() or 1)
 
-    def strategy(run: Run, tensor: Tensor, start: Floats | Wide) -> Solution:
-        return (solve_each_block if per_component else solve_reducible)(run, tensor, blocks, start)
+    def strategy(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
+        return (solve_each_block if per_component else solve_reducible)(run, storage, blocks, start)
 
-    solved = solve(tensor, options, strategy, scale_residuals=reported)
+    solved = solve(storage, options, labels, strategy, scale_residuals=reported)
     totals = blocks.sum(solved.result.vector)
     scoring = np.count_nonzero(totals)
-    shares = blocks.sizes / tensor.dim if per_component else (totals > 0) / scoring
+    shares = blocks.sizes / storage.dim if per_component else (totals > 0) / scoring
     if not per_component:
         which = "only the dominant one scores" if scoring == 1 else f"{scoring:,} tied ones share the score"
         warn(
@@ -96,11 +105,13 @@ def _rank_components(
     return solved, solved.result.vector * blocks.spread(shares / np.where(totals > 0, totals, 1))
 
 
-def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported: bool) -> tuple[Solved, Floats]:
+def _rank_by_own_order(
+    storage: OfHypergraph, labels: Labels | None, orders: Ints, options: Options, reported: bool
+) -> tuple[Solved, Floats]:
     """A component's scores must not depend on the largest edge elsewhere: one solve for each order."""
-    scores, vector, results = np.zeros(tensor.dim), np.zeros(tensor.dim), []
+    scores, vector, results = np.zeros(storage.dim), np.zeros(storage.dim), []
     failure = None
-    x0 = None if options.x0 is None else checked_vector(options.x0, tensor.dim, "x0", positive=True)
+    x0 = None if options.x0 is None else checked_vector(options.x0, storage.dim, "x0", positive=True)
     counts = np.bincount(orders)
     for order in np.flatnonzero(counts).tolist():
         nodes = orders == order
@@ -108,8 +119,8 @@ def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported:
             x0=None if x0 is None else x0[nodes],
             checkpoint=options.checkpoint if order == np.argmax(counts) else None,
         )
-        part = tensor._with_order(nodes, order)
-        (result, own_failure), shares = _rank_components(part, _components(part, own), True, own, reported)
+        part = storage.with_order(nodes, order)
+        (result, own_failure), shares = _rank_components(part, None, _components(part, own), True, own, reported)
         scores[nodes], vector[nodes] = shares * nodes.mean(), result.vector
         results.append(result)
         failure = failure or own_failure
@@ -118,6 +129,6 @@ def _rank_by_own_order(tensor: Tensor, orders: Ints, options: Options, reported:
         vector=vector,
         upper=max(result.upper for result in results),
         converged=all(result.converged for result in results),
-        labels=tensor.labels,
+        labels=None if labels is None else label_list(labels),
     )
     return Solved(result, failure), scores

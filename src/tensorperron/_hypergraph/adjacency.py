@@ -4,95 +4,104 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from .._base.checks import require_memory
 from .._base.errors import InvalidInputError
-from .._base.types import Floats, Ints, Labels, Mask, label_list
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import log_or_floor
 from .._kernels import kernels
-from ..tensors.base import log_or_floor
 from ..tensors.cubical import is_mapped
 from ..tensors.packed import expand_rows
-from ..tensors.rows import RowList, Rows
+from ..tensors.protocol.storage import Storage
+from ..tensors.row_list import RowList
+from ..tensors.rows import Rows
 from ..tensors.sparse import merged_entries
+from ..tensors.tensor import Tensor
 
 
-class Adjacency(Rows):
+class OfHypergraph(Storage):
+    """What a hypergraph's storages have besides, so that each component can be solved at its own order."""
+
+    def node_orders(self) -> Ints:
+        """The size of the largest edge that each node is the first member of."""
+        raise NotImplementedError
+
+    def with_order(self, nodes: Mask, order: int) -> Storage:
+        """The same kind of tensor for some whole components, at the given order."""
+        raise NotImplementedError
+
+
+class AdjacencyRows(Rows, OfHypergraph):
     """The adjacency tensor, by blow-up where edge sizes differ. Edges are sorted rows without repeats."""
 
-    def __init__(self, edges: RowList, weights: Floats | None, labels: Labels, extra_depth: float = 0) -> None:
-        self._labels = labels
-        super().__init__(edges, weights, len(labels), True, extra_depth)
+    def __init__(self, edges: RowList, weights: Floats | None, dim: int, extra_depth: float = 0) -> None:
+        super().__init__(edges, weights, dim, True, extra_depth)
 
     @staticmethod
-    def of_edges(edges: RowList, weights: Floats | None, labels: Labels) -> Adjacency:
+    def of_edges(edges: RowList, weights: Floats | None, dim: int) -> AdjacencyRows:
         if is_mapped(edges.members):
-            return Adjacency(edges, weights, labels, 2)
+            return AdjacencyRows(edges, weights, dim, 2)
         if edges.offsets is None:
-            return Adjacency(*edges.tiled(weights, len(labels)), labels)
+            return AdjacencyRows(*edges.tiled(weights, dim), dim)
         # A short edge costs a series, so repeats are merged; and edges of one size are done together.
         weights = kernels.merge_rows(*edges, weights)
         if kernels.extremes(weights)[1] == math.inf:
             raise InvalidInputError("the total weight of a repeated edge overflows a double")
         rows = np.flatnonzero(weights)
         rows = rows[np.argsort(edges.sizes[rows].astype(np.int16), kind="stable")]
-        return Adjacency(edges.take(rows, edges.width), weights[rows], labels, 2)
+        return AdjacencyRows(edges.take(rows, edges.width), weights[rows], dim, 2)
 
-    @property
-    def labels(self) -> list[Hashable]:
-        return label_list(self._labels)
-
-    def _node_orders(self) -> Ints:
+    def node_orders(self) -> Ints:
         orders = np.zeros(self.dim, np.int64)
-        np.maximum.at(orders, self._rows.members[self._rows.starts[:-1]], self._rows.sizes)
+        np.maximum.at(orders, self.rows.members[self.rows.starts[:-1]], self.rows.sizes)
         return orders
 
-    def _with_order(self, nodes: Mask, order: int) -> Adjacency:
-        edges, kept = self._rows.on_nodes(nodes, order)
-        return Adjacency(edges, self._edge_weights()[kept], range(np.count_nonzero(nodes)), self._extra_depth)
+    def with_order(self, nodes: Mask, order: int) -> AdjacencyRows:
+        edges, kept = self.rows.on_nodes(nodes, order)
+        return AdjacencyRows(edges, self._edge_weights()[kept], int(np.count_nonzero(nodes)), self.extra_depth)
 
     def _edge_weights(self) -> Floats:
-        return np.ones(self._rows.length) if self._weights is None else self._weights
+        return np.ones(self.rows.length) if self.weights is None else self.weights
 
-    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
+    def entries(self) -> Iterator[tuple[Ints, Floats]]:
         yield _merged(*self._blown_up())
 
     def _blown_up(self) -> tuple[Ints, Floats]:
         """Sorted indices and values: one row for each way that an edge's members fill the places."""
-        counts = np.bincount(self._rows.sizes).tolist()
+        counts = np.bincount(self.rows.sizes).tolist()
         total = sum(count * math.comb(self.order - 1, size - 1) for size, count in enumerate(counts) if count)
         require_memory(total * 16 * self.order, "the list of the blow-up tensor's entries")
         tuples, values = [np.empty((0, self.order), np.int32)], [np.empty(0)]
         weights, entries = self._edge_weights(), unit_entries(self.order)
-        for rows, table in self._rows.by_size():
+        for rows, table in self.rows.by_size():
             size = table.shape[1]
             for cuts in itertools.combinations(range(1, self.order), size - 1):
                 tuples.append(np.repeat(table, np.diff([0, *cuts, self.order]), axis=1))
                 values.append(weights[rows] * entries[size])
         return np.concatenate(tuples), np.concatenate(values)
 
-    def _fill(self, dense: Floats) -> None:
-        if self.dim:
-            expand_rows(*next(self._entries()), dense)
+    def fill(self, dense: Floats) -> None:
+        expand_rows(*next(self.entries()), dense)
 
     @cached_property
-    def _log_largest(self) -> float:
-        merged = kernels.merge_rows(*self._rows, self._weights)
-        if self._rows.offsets is None:
+    def log_largest(self) -> float:
+        merged = kernels.merge_rows(*self.rows, self.weights)
+        if self.rows.offsets is None:
             return log_or_floor(min(kernels.extremes(merged)[1], 1e308)) - math.lgamma(self.order)
         with np.errstate(divide="ignore"):
-            return float((np.log(merged) + log_unit_entries(self.order)[self._rows.sizes]).max())
+            return float((np.log(merged) + log_unit_entries(self.order)[self.rows.sizes]).max())
 
 
-class SignlessLaplacian(Rows):
+class SignlessRows(Rows, OfHypergraph):
     """The adjacency tensor plus the degrees on the diagonal, held as further rows."""
 
-    def __init__(self, adjacency: Adjacency) -> None:
-        self._adjacency, edges, order = adjacency, adjacency._rows, adjacency.order
-        self._degrees = adjacency._contract(np.ones(adjacency.dim), 1) if adjacency.dim else np.zeros(0)
+    def __init__(self, adjacency: AdjacencyRows) -> None:
+        self.adjacency, edges, order = adjacency, adjacency.rows, adjacency.order
+        self._degrees = adjacency.contract(np.ones(adjacency.dim), 1) if adjacency.dim else np.zeros(0)
         if kernels.extremes(self._degrees)[1] == math.inf:
             raise InvalidInputError("a node's degree overflows a double; scale the weights down")
         nodes = np.flatnonzero(self._degrees).astype(np.int32)
@@ -104,34 +113,37 @@ class SignlessLaplacian(Rows):
             rows = RowList.of_sizes(np.concatenate([edges.members, nodes]), sizes, order)
             diagonal = self._degrees[nodes]
         weights = np.concatenate([adjacency._edge_weights(), diagonal])
-        super().__init__(rows, weights, adjacency.dim, True, adjacency._depth + 1)
+        super().__init__(rows, weights, adjacency.dim, True, adjacency.rounding.depth + 1)
 
-    @property
-    def labels(self) -> list[Hashable]:
-        return self._adjacency.labels
+    def node_orders(self) -> Ints:
+        return self.adjacency.node_orders()
 
-    def _node_orders(self) -> Ints:
-        return self._adjacency._node_orders()
+    def with_order(self, nodes: Mask, order: int) -> Rows:
+        return SignlessRows(self.adjacency.with_order(nodes, order))
 
-    def _with_order(self, nodes: Mask, order: int) -> Rows:
-        return SignlessLaplacian(self._adjacency._with_order(nodes, order))
-
-    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
-        tuples, values = self._adjacency._blown_up()
+    def entries(self) -> Iterator[tuple[Ints, Floats]]:
+        tuples, values = self.adjacency._blown_up()
         nodes = np.flatnonzero(self._degrees).astype(np.int32)
         diagonal = np.repeat(nodes[:, None], self.order, axis=1)
         yield _merged(np.concatenate([tuples, diagonal]), np.concatenate([values, self._degrees[nodes]]))
 
-    def _fill(self, dense: Floats) -> None:
-        if self.dim:
-            expand_rows(*next(self._entries()), dense)
+    def fill(self, dense: Floats) -> None:
+        expand_rows(*next(self.entries()), dense)
 
     @cached_property
-    def _log_largest(self) -> float:
-        diagonal, edges = self._degrees.copy(), self._adjacency._rows
+    def log_largest(self) -> float:
+        diagonal, edges = self._degrees.copy(), self.adjacency.rows
         single = edges.sizes == 1
-        np.add.at(diagonal, edges.members[edges.starts[:-1][single]], self._adjacency._edge_weights()[single])
+        np.add.at(diagonal, edges.members[edges.starts[:-1][single]], self.adjacency._edge_weights()[single])
         return log_or_floor(diagonal.max(initial=0))
+
+
+class Adjacency(Tensor):
+    """A hypergraph's adjacency tensor."""
+
+
+class SignlessLaplacian(Tensor):
+    """A hypergraph's adjacency tensor, plus the degrees on its diagonal."""
 
 
 def _merged(tuples: Ints, values: Floats) -> tuple[Ints, Floats]:

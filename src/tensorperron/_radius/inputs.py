@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._adapters.tensors import as_tensor
+from .._adapters.tensors import as_unchecked_tensor
 from .._foreign.packages import package_of
-from ..tensors.base import Tensor
+from ..tensors.tensor import Tensor
 
 
 def solvable(A: Any) -> Tensor:
@@ -18,7 +18,7 @@ def solvable(A: Any) -> Tensor:
         from ..distributed import dense_tensor  # Dask is optional
 
         return dense_tensor(A, client=client)
-    return as_tensor(A)
+    return as_unchecked_tensor(A)
 
 
 def _current_client() -> Any:

@@ -13,6 +13,7 @@ from .._solver.problem import Tally, TensorProblem
 from .._solver.ratios import Ratios
 from .._solver.solve import Options, solve
 from ..methods.base import Method
+from ..tensors.tensor import labels_of, storage_of
 from .inputs import solvable
 
 
@@ -45,14 +46,15 @@ def spectral_radius(
     checkpoint  a file that the vector is saved to as the solve goes, and that it resumes from
     """
     options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint)
-    return solve(solvable(A), options).result
+    tensor = solvable(A)
+    return solve(storage_of(tensor), options, labels_of(tensor)).result
 
 
 def bounds(A: Any, x: Any) -> tuple[float, float]:
     """(lower, upper) that the positive vector x proves of A's spectral radius, rounding included."""
-    tensor, threads = solvable(A)._for_one_solve(), thread_count(None)
-    x = checked_vector(x, tensor.dim, "x", positive=True)
-    if not tensor.dim:
+    storage, threads = storage_of(solvable(A)).for_one_solve(), thread_count(None)
+    x = checked_vector(x, storage.dim, "x", positive=True)
+    if not storage.dim:
         return 0.0, 0.0
-    ratios = Ratios(tensor, symmetric=tensor._is_symmetric(exactly=True))
+    ratios = Ratios(storage, symmetric=storage.is_symmetric(exactly=True))
     return ratios.bounds(TensorProblem(ratios, threads, Tally()).at(x))

@@ -11,7 +11,7 @@ from .._base.errors import InvalidInputError, OutOfRangeError
 from .._base.types import Floats
 from ..methods.base import Method
 from ..methods.problem import Point
-from ..tensors.base import Tensor
+from ..tensors.protocol.storage import Storage
 from .goals import LARGEST_BLOCK, Goal
 from .problem import WHOLE, Scope, TensorProblem
 from .ratios import Ratios
@@ -29,14 +29,14 @@ class Run(NamedTuple):
 
     method: Method
     stop: StopRule
-    make_ratios: Callable[[Tensor], Ratios]
+    make_ratios: Callable[[Storage], Ratios]
     max_iter: int
     threads: int
     record: Record
     watchers: tuple[Watcher, ...] = ()
 
     def problem(
-        self, storage: Tensor, blocks: Blocks | None = None, goal: Goal = LARGEST_BLOCK, scope: Scope = WHOLE
+        self, storage: Storage, blocks: Blocks | None = None, goal: Goal = LARGEST_BLOCK, scope: Scope = WHOLE
     ) -> TensorProblem:
         return TensorProblem(self.make_ratios(storage), self.threads, self.record.tally, blocks, goal, scope)
 

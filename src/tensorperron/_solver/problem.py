@@ -56,7 +56,7 @@ class TensorProblem(Problem):
     ) -> None:
         self.ratios, self.storage, self.threads, self.scope = ratios, ratios.storage, threads, scope
         self.dim, self.power, self.error = self.storage.dim, ratios.power, ratios.widening.relative
-        self.blocks, self.jacobian_cost = blocks or Blocks.single(self.dim), self.storage._jacobian_cost
+        self.blocks, self.jacobian_cost = blocks or Blocks.single(self.dim), self.storage.jacobian_cost()
         self._tally, self._goal = tally, goal
         self._underflows = False  # once plain doubles have failed, they are not tried again
 
@@ -84,10 +84,10 @@ class TensorProblem(Problem):
         x = point.wide
         log_value = math.log(point.value) if point.by_block is None else self.blocks.spread(point.by_block.log_values)
         divisors = self.ratios.denominators(x).grown(log_value + log_scale)
-        return self.storage._jacobian(x, divisors, None, self.threads)
+        return self.storage.jacobian(x, divisors, None, self.threads)
 
     def is_gradient(self) -> bool:
-        return self.blocks.count == 1 and self.storage._is_symmetric(exactly=False)
+        return self.blocks.count == 1 and self.storage.is_symmetric(exactly=False)
 
     def _fused(self, x: Floats, step: Floats | None) -> Point | None:
         if self.blocks.count > 1 or self._underflows:
@@ -122,12 +122,12 @@ class TensorProblem(Problem):
         self._tally.contractions += 1
         narrow = None if self._underflows else kernels.advance(x.narrow(), None, self.storage.order)
         if narrow is not None:
-            g = self.storage._contract(narrow, self.threads)
+            g = self.storage.contract(narrow, self.threads)
             smallest, largest = kernels.extremes(g)
-            if largest < 1e300 and (smallest >= self.storage._floor or self._zeros_are_true(narrow, g)):
+            if largest < 1e300 and (smallest >= self.storage.rounding.floor or self._zeros_are_true(narrow, g)):
                 return narrow, Wide.of(g)
             self._underflows = True
-        return x, self.storage._contract_wide(x, None, self.threads)
+        return x, self.storage.contract_wide(x, None, self.threads)
 
     def _zeros_are_true(self, x: Floats, g: Floats) -> bool:
         """Whether the outputs under the floor may be taken for zeros, with no extended range to confirm it.
@@ -135,7 +135,7 @@ class TensorProblem(Problem):
         Even on ones, a kernel's coefficient can round an entry to zero. That does no harm in a block of one
         index, which then loses to any other; and a larger block has no true zero.
         """
-        low = g < self.storage._floor
+        low = g < self.storage.rounding.floor
         if x.min() < 1 or low.all() or g[low].any():
             return False
         return bool((self.blocks.sizes[self.blocks.labels[low]] == 1).all())

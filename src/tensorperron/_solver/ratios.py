@@ -11,7 +11,7 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Mask
 from .._base.wide import Wide
 from ..methods.problem import Point
-from ..tensors.base import Tensor
+from ..tensors.protocol.storage import Storage
 from .rounding import Widening
 
 
@@ -32,7 +32,7 @@ class BlockRatios(NamedTuple):
 class Ratios:
     """q = g / x^(m-1), whose extremes enclose the spectral radius. Another problem replaces this part."""
 
-    def __init__(self, storage: Tensor, symmetric: bool = False) -> None:
+    def __init__(self, storage: Storage, symmetric: bool = False) -> None:
         self.storage, self.symmetric = storage, symmetric or storage.symmetric
         self.power: float = storage.order
         self.widening = Widening.of(storage, self.symmetric)
@@ -42,7 +42,7 @@ class Ratios:
 
     def fused_step(self, x: Floats, step: Floats | None, threads: int) -> Point | None:
         """The point at x * exp(step) from one compiled call, for one block; None if doubles cannot hold it."""
-        found = self.storage._step(x, step, threads)
+        found = self.storage.step(x, step, threads)
         if found is None:
             return None
         x, excess, value, least, most, residual = found

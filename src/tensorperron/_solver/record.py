@@ -7,13 +7,13 @@ import math
 from .._base.types import Floats, Labels, label_list
 from .._result import Result, Step
 from ..methods.problem import Point
-from ..tensors.base import Tensor
+from ..tensors.protocol.storage import Storage
 from .problem import Tally, TensorProblem
 from .stop_rules import scaled_residual
 
 
 class Record:
-    def __init__(self, storage: Tensor, method_name: str, labels: Labels | None) -> None:
+    def __init__(self, storage: Storage, method_name: str, labels: Labels | None) -> None:
         self._storage, self._method_name, self._labels = storage, method_name, labels
         self.tally, self.iterations = Tally(), 0
         self.lower, self.upper = 0.0, math.inf
@@ -44,7 +44,7 @@ class Record:
     def result(self, point: Point, vector: Floats, converged: bool, scale_residuals: bool = True) -> Result:
         """Scaling the residuals may take a pass over the tensor, to find its largest entry."""
         lower, upper, history = self.lower, self.upper, self._history
-        log_largest = self._storage._log_largest if scale_residuals else None
+        log_largest = self._storage.log_largest if scale_residuals else None
         for step, count, value, low, high, relative in self._rows[len(history) :]:
             residual = scaled_residual(value, relative, log_largest)
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.
@@ -57,7 +57,7 @@ class Record:
             converged=converged,
             method=self._method_name,
             iterations=self.iterations,
-            contractions=max(self.tally.contractions, self._storage._calls),
+            contractions=max(self.tally.contractions, self._storage.calls),
             residual=scaled_residual(point.value, point.residual, log_largest),
             history=history.copy(),
             labels=None if self._labels is None else label_list(self._labels),

@@ -11,7 +11,8 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from ..methods.problem import Point
-from ..tensors.base import Tensor
+from ..tensors.principal import restrict
+from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, iterate
 from .goals import LARGEST_BLOCK, EveryBlock, Goal
 from .problem import Scope, TensorProblem
@@ -20,8 +21,8 @@ from .problem import Scope, TensorProblem
 _STEPS_PER_DROP = 3
 
 
-def solve_reducible(run: Run, storage: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
-    storage = storage._for_blocks()
+def solve_reducible(run: Run, storage: Storage, blocks: Blocks, start: Floats | Wide) -> Solution:
+    storage = storage.for_blocks()
     # Without symmetry a second solve may follow, and needs the other half of the tolerance.
     first_stage = run if storage.symmetric else run.tightened(0.5)
     stages = _drop_settled_blocks(first_stage, storage, blocks, start, LARGEST_BLOCK)
@@ -41,12 +42,12 @@ def solve_reducible(run: Run, storage: Tensor, blocks: Blocks, start: Floats | W
     exponents = solved.exponent - problem.blocks.spread(problem.blocks.max(solved.exponent))
     guess.put(problem.scope.indices, Wide(solved.fraction, exponents))
     guess.put(~tied[blocks.labels], Wide.of(1.0))
-    problem = run.problem(storage._restrict(support), scope=Scope(support, run.record.upper))
+    problem = run.problem(restrict(storage, support), scope=Scope(support, run.record.upper))
     point, later_failure, _ = iterate(run, problem, problem.at(guess.take(support)))
     return Solution(point, problem.scope.embed(problem.normalised(point), storage.dim), failure or later_failure)
 
 
-def solve_each_block(run: Run, storage: Tensor, blocks: Blocks, start: Floats | Wide) -> Solution:
+def solve_each_block(run: Run, storage: Storage, blocks: Blocks, start: Floats | Wide) -> Solution:
     """The Perron vector of every block of a symmetric tensor, each with Σ x^m = 1."""
     x, goal = np.zeros(storage.dim), EveryBlock(run.stop.settled_gap(run.make_ratios(storage).widening.relative))
     for problem, outcome in _drop_settled_blocks(run, storage, blocks, start, goal):
@@ -55,13 +56,13 @@ def solve_each_block(run: Run, storage: Tensor, blocks: Blocks, start: Floats | 
 
 
 def _drop_settled_blocks(
-    run: Run, storage: Tensor, blocks: Blocks, x: Floats | Wide, goal: Goal
+    run: Run, storage: Storage, blocks: Blocks, x: Floats | Wide, goal: Goal
 ) -> Iterator[tuple[TensorProblem, Outcome]]:
     """Iterate on all blocks at once. Yields each time that the settled ones are dropped, and at the end."""
     index: Ints = np.arange(storage.dim)
     scope, last_drop = Scope(index), None
     if not storage.symmetric:
-        storage = storage._restrict(index, blocks)
+        storage = restrict(storage, index, blocks)
 
     def worth_dropping(point: Point) -> bool:
         left = blocks.count if point.by_block is None else np.count_nonzero(point.by_block.unsettled)
@@ -81,21 +82,21 @@ def _drop_settled_blocks(
         assert point.by_block is not None
         dropped_upper = problem.ratios.widening.above(float(point.by_block.uppers[~point.by_block.unsettled].max()))
         kept, blocks = blocks.select(point.by_block.unsettled)
-        index, storage, x = index[kept], storage._restrict(kept, blocks), point.x.take(kept)
+        index, storage, x = index[kept], restrict(storage, kept, blocks), point.x.take(kept)
         scope, last_drop = Scope(index, max(scope.rest_upper, dropped_upper)), run.record.iterations
 
 
-def _choose_sources(storage: Tensor, blocks: Blocks, tied: Mask, threads: int) -> tuple[Mask, Ints | None]:
+def _choose_sources(storage: Storage, blocks: Blocks, tied: Mask, threads: int) -> tuple[Mask, Ints | None]:
     """The tied blocks that an eigenvector can be built on, and its support if that is more than they are.
 
     Tied blocks that feed nothing, each other included, share the vector. Otherwise it starts from one
     that feeds no other tied block in full, since that block's entries would grow without end.
     """
-    if np.count_nonzero(tied) > 1 and not storage._feeds(blocks.labels, tied[blocks.labels], threads):
+    if np.count_nonzero(tied) > 1 and not storage.crosses_blocks(blocks.labels, tied[blocks.labels], threads):
         return tied, None
     source = int(np.argmax(tied))
     while True:
-        reached = storage._closure(blocks.labels == source, threads)
+        reached = storage.closure(blocks.labels == source, threads)
         owners = blocks.labels[reached]
         fed = tied & (np.bincount(owners, minlength=blocks.count) == blocks.sizes)
         fed[source] = False

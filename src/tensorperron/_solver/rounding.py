@@ -6,7 +6,7 @@ import sys
 from typing import NamedTuple
 
 from ..methods.problem import ROUNDOFF
-from ..tensors.base import Tensor
+from ..tensors.protocol.storage import Storage
 
 
 class Widening(NamedTuple):
@@ -16,11 +16,11 @@ class Widening(NamedTuple):
     absolute: float  # for subnormal weights and results, which round by an amount and not by a fraction
 
     @staticmethod
-    def of(storage: Tensor, symmetric: bool) -> Widening:
-        depth = storage._depth + 2 * storage.order + 10  # the contraction, the power and the division
+    def of(storage: Storage, symmetric: bool) -> Widening:
+        depth = storage.rounding.depth + 2 * storage.order + 10  # the contraction, the power and the division
         if symmetric:
             depth += 2 * min(storage.dim, 72)  # the two sums of the Rayleigh quotient
-        return Widening(1.001 * depth * ROUNDOFF, max(storage._floor * 2.0**-58, 1e-322))
+        return Widening(1.001 * depth * ROUNDOFF, max(storage.rounding.floor * 2.0**-58, 1e-322))
 
     def below(self, bound: float) -> float:
         return max(0.0, min(bound, sys.float_info.max) * (1 - self.relative) - self.absolute)

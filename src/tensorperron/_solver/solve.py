@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.checks import thread_count, whole_number
 from .._base.errors import InvalidInputError, warn
-from .._base.types import Floats, Labels
+from .._base.types import Floats, Labels, label_list
 from .._base.wide import Wide
 from .._kernels.scans import checked_vector
 from .._result import ConvergenceError, Result
@@ -20,7 +20,7 @@ from ..methods.auto import Auto
 from ..methods.base import Method
 from ..methods.presets import resolve_method
 from ..methods.problem import Point
-from ..tensors.base import Tensor
+from ..tensors.protocol.storage import Storage
 from .driver import Run, Solution, Watcher
 from .problem import TensorProblem
 from .ratios import Ratios
@@ -51,18 +51,20 @@ class Solved(NamedTuple):
 
 
 def solve(
-    tensor: Tensor,
+    storage: Storage,
     options: Options,
+    labels: Labels | None = None,
     strategy: Strategy | None = None,
-    make_ratios: Callable[[Tensor], Ratios] = Ratios,
+    make_ratios: Callable[[Storage], Ratios] = Ratios,
     scale_residuals: bool = True,
 ) -> Solved:
     """A caller that will not show the residuals can spare the pass that scales them."""
-    storage, labels, x0 = tensor._for_one_solve(), tensor.labels, options.x0
+    storage, x0 = storage.for_one_solve(), options.x0
     run = _new_run(storage, labels, options, make_ratios)
     start = np.ones(storage.dim) if x0 is None else checked_vector(x0, storage.dim, "x0", positive=True)
     if not storage.dim:
-        return Solved(Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], tensor.labels), None)
+        nodes = None if labels is None else label_list(labels)
+        return Solved(Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], nodes), None)
     if strategy is None:
         # The steps on a stand-in prove nothing yet, so they are not for a callback to see.
         may_stand_in = isinstance(run.method, Auto) and options.stop == "bounds" and options.callback is None
@@ -79,10 +81,12 @@ def solve(
     return Solved(result, failure)
 
 
-def _new_run(storage: Tensor, labels: Labels | None, options: Options, make_ratios: Callable[[Tensor], Ratios]) -> Run:
+def _new_run(
+    storage: Storage, labels: Labels | None, options: Options, make_ratios: Callable[[Storage], Ratios]
+) -> Run:
     method, stop = resolve_method(options.method), stop_rule(options.stop, storage, options.tol)
     max_iter = method.default_max_iter if options.max_iter is None else whole_number(options.max_iter, "max_iter", 0)
-    if method.needs_jacobian and not storage._has_jacobian:
+    if method.needs_jacobian and not storage.has_exact_jacobian:
         raise InvalidInputError(
             f"method {method.name!r} needs a Jacobian, which a TensorOperator does not have; use 'auto'"
         )
@@ -105,7 +109,7 @@ def _reporter(callback: Callable[[Result], object], dim: int) -> Watcher:
 
 
 def _with_progress_and_checkpoint(
-    strategy: Strategy, run: Run, storage: Tensor, start: Floats | Wide, options: Options
+    strategy: Strategy, run: Run, storage: Storage, start: Floats | Wide, options: Options
 ) -> Solution:
     # Imported here, since few solves need them and they would lengthen every import.
     from .checkpoint import Checkpoint

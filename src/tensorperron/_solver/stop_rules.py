@@ -9,7 +9,7 @@ from typing import Any
 from .._base.checks import number_between
 from .._base.errors import InvalidInputError
 from ..methods.problem import Point
-from ..tensors.base import Tensor
+from ..tensors.protocol.storage import Storage
 
 
 class StopRule:
@@ -17,7 +17,7 @@ class StopRule:
 
     name: str
 
-    def __init__(self, storage: Tensor, tol: float, fraction: float = 1) -> None:
+    def __init__(self, storage: Storage, tol: float, fraction: float = 1) -> None:
         self.storage, self.tol, self.fraction = storage, tol, fraction
 
     def tightened(self, fraction: float) -> StopRule:
@@ -77,7 +77,7 @@ class ResidualRule(StopRule):
     name = "residual"
 
     def distance(self, point: Point) -> float:
-        return scaled_residual(point.value, point.residual, self.storage._log_largest)
+        return scaled_residual(point.value, point.residual, self.storage.log_largest)
 
     def is_met(self, point: Point, error: float) -> bool:
         return self.distance(point) <= self.fraction * self.tol
@@ -89,7 +89,7 @@ class ResidualRule(StopRule):
         return self.distance(point)
 
 
-def stop_rule(name: Any, storage: Tensor, tol: Any) -> StopRule:
+def stop_rule(name: Any, storage: Storage, tol: Any) -> StopRule:
     tol = number_between(tol, "tol", 0, math.inf)
     if not (isinstance(name, str) and name in ("bounds", "residual")):
         raise InvalidInputError(f"unknown stop rule {name!r}: choose 'bounds' or 'residual'")

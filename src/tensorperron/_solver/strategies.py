@@ -6,25 +6,26 @@ from collections.abc import Callable
 
 from .._base.types import Floats
 from .._base.wide import Wide
-from ..tensors.base import Tensor
+from ..tensors.protocol.probing import probe_blocks
+from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, iterate
 from .problem import TensorProblem
 from .reducible import solve_reducible
 
-Strategy = Callable[[Run, Tensor, Floats | Wide], Solution]
+Strategy = Callable[[Run, Storage, Floats | Wide], Solution]
 
 # Steps after which a storage that does not know its blocks, and has not converged, is probed for them.
 _STEPS_BEFORE_PROBING = 50
 
 
-def solve_irreducible(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
+def solve_irreducible(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
     problem = run.problem(storage)
     return _solution(problem, iterate(run, problem, problem.at(start)))
 
 
-def solve_dominant(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
+def solve_dominant(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
     """The largest radius of any block, with an eigenvector of the whole tensor."""
-    blocks, resume, record = storage._blocks(run.threads), start, run.record
+    blocks, resume, record = storage.find_blocks(run.threads), start, run.record
     if blocks is None:
         # Ratios that close need no structure, so probing waits until they are slow to.
         problem = run.problem(storage)
@@ -33,19 +34,19 @@ def solve_dominant(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
         )
         if not outcome.paused and (outcome.failure is None or record.iterations >= run.max_iter):
             return _solution(problem, outcome)
-        blocks, resume = storage._probe_blocks(), outcome.point.x
+        blocks, resume = probe_blocks(storage, run.threads), outcome.point.x
     if blocks is None or blocks.count == 1:
         return solve_irreducible(run, storage, resume)
     return solve_reducible(run, storage, blocks, start)
 
 
-def solve_through_stand_in(run: Run, storage: Tensor, start: Floats | Wide) -> Solution:
+def solve_through_stand_in(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
     """Solve a much cheaper tensor that probably has the same entries, and then prove the answer on the true one.
 
     The bounds hold for any tensor, so one pass does it, with no check of the entries' agreement or of structure.
     """
-    stand_in = storage._packed_twin(run.threads)
-    if stand_in is not None and (blocks := stand_in._blocks(run.threads)) and blocks.count == 1:
+    stand_in = storage.stand_in(run.threads)
+    if stand_in is not None and (blocks := stand_in.find_blocks(run.threads)) and blocks.count == 1:
         cheap, problem = run.problem(stand_in), run.problem(storage)
         cheap.error = max(cheap.error, problem.error)  # so that it goes far enough for the true one
         start = iterate(run.tightened(0.99), cheap, cheap.at(start)).point.x

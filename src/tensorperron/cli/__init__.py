@@ -17,13 +17,13 @@ from .._base.text import printable
 from .._base.types import Floats
 from .._capi.build_flags import compiler_flags, linker_flags
 from .._centrality.h_eigenvector import rank
-from .._hypergraph.hypergraph import Hypergraph
+from .._hypergraph.hypergraph import Hypergraph, edges_of
 from .._result import Result
 from .._solver.progress import ProgressBar
 from .._solver.solve import Options, solve
 from ..io import read
 from ..io.source import ReadOptions
-from ..tensors.base import Tensor
+from ..tensors.tensor import Tensor, labels_of, storage_of
 from . import output
 from .arguments import parser
 
@@ -130,7 +130,7 @@ def _reshape(subject: Tensor | Hypergraph, arguments: argparse.Namespace) -> Ten
 def _describe(subject: Tensor | Hypergraph, arguments: argparse.Namespace) -> str:
     if isinstance(subject, Hypergraph):
         kind = "signless Laplacian of a hypergraph" if arguments.signless_laplacian else "hypergraph"
-        return f"{kind} of order {subject.order}, {subject.dim:,} nodes, {subject._edges.length:,} edges"
+        return f"{kind} of order {subject.order}, {subject.dim:,} nodes, {edges_of(subject).rows.length:,} edges"
     return f"{'symmetric ' * subject.symmetric}tensor of order {subject.order}, dimension {subject.dim:,}"
 
 
@@ -150,9 +150,9 @@ def _solve(
     if arguments.signless_laplacian:
         subject = subject.signless_laplacian()  # type: ignore[union-attr]
     tensor = as_tensor(subject)
-    if tensor.labels is not None or arguments.per_component:
+    if labels_of(tensor) is not None or arguments.per_component:
         (result, failure), scores = rank(tensor, arguments.per_component, options)
     else:
-        result, failure = solve(tensor, options)
+        result, failure = solve(storage_of(tensor), options)
         scores = result.vector / result.vector.sum()
     return result, scores, failure

@@ -13,18 +13,21 @@ from .._base.arrays import as_array, real_array
 from .._base.checks import MAX_ORDER, order_and_dim, whole_number
 from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints, Labels, label_list
-from .._hypergraph.adjacency import Adjacency
-from .._hypergraph.hypergraph import Hypergraph, put_first
+from .._hypergraph.adjacency import AdjacencyRows
+from .._hypergraph.edges import Edges
+from .._hypergraph.hypergraph import Hypergraph, edges_of
+from .._hypergraph.labels import put_first
 from .._kernels import kernels
 from .._kernels.scans import entry_range
-from ..tensors.base import Tensor
 from ..tensors.cubical import require_cubical
-from ..tensors.dense import DenseTensor
-from ..tensors.packed import SymmetricTensor, evaluate_range, packed_size
-from ..tensors.rows import RowList
-from ..tensors.sparse import SparseTensor
+from ..tensors.dense import dense_part
+from ..tensors.packed import Packed, evaluate_range, packed_size
+from ..tensors.protocol.storage import Storage
+from ..tensors.row_list import RowList
+from ..tensors.sparse import Sparse, checked_sparse
+from ..tensors.tensor import Tensor
 from .cluster import Shards, current_client, worker_threads
-from .sharded import ShardedHypergraph, ShardedTensor
+from .sharded import Sharded, ShardedEdges, ShardedHypergraph, ShardedTensor
 
 
 def packed_ranges(order: int, dim: int, count: int) -> list[tuple[int, int]]:
@@ -40,10 +43,10 @@ def from_function(f: Callable[..., Any], order: int, dim: int, *, client: Client
     """Like `SymmetricTensor.from_function`. f must give the same values each time, as a lost shard is rebuilt."""
     client, (order, dim) = current_client(client), order_and_dim(order, dim)
 
-    def part(start: int, stop: int) -> Tensor:
-        return SymmetricTensor._of(evaluate_range(f, order, dim, start, stop), order, dim, 1, start)
+    def part(start: int, stop: int) -> Storage:
+        return Packed(evaluate_range(f, order, dim, start, stop), order, dim, start, threads=1)
 
-    return ShardedTensor(Shards.build(client, part, packed_ranges(order, dim, len(worker_threads(client)))))
+    return ShardedTensor(Sharded(Shards.build(client, part, packed_ranges(order, dim, len(worker_threads(client))))))
 
 
 def _chunks(client: Client, array: Any, rows: Any = None) -> tuple[Any, list[Any]]:
@@ -63,7 +66,7 @@ def _chunks(client: Client, array: Any, rows: Any = None) -> tuple[Any, list[Any
 
 
 def _row_chunks(array: Any, workers: int) -> Any:
-    if any(len(chunks) > 1 for chunks in array.chunks[1:]):  # whole slices, in slabs of bounded size
+    if any(len(chunks) > 1 for chunks in array.chunks[1:]):  # whole slices, in parts of bounded size
         return max(1, min(array.chunksize[0], 2**24 * len(array) // max(array.size, 1)))
     if len(array.chunks[0]) == 1 and len(array) >= workers:  # a lone chunk is shared out
         return -(-len(array) // workers)
@@ -75,12 +78,12 @@ def _firsts(array: Any) -> list[int]:
 
 
 def dense_tensor(array: Any, *, client: Client | None = None) -> Tensor:
-    """From a cubical Dask array, which is cut into slabs along its first axis."""
+    """From a cubical Dask array, which is split along its first axis."""
     client = current_client(client)
     require_cubical(array.shape)
     array, chunks = _chunks(client, array)
-    slabs = [(chunk, first) for chunk, first, rows in zip(chunks, _firsts(array), array.chunks[0], strict=True) if rows]
-    return ShardedTensor(Shards.build(client, DenseTensor._slab, slabs))
+    parts = [(chunk, first) for chunk, first, rows in zip(chunks, _firsts(array), array.chunks[0], strict=True) if rows]
+    return ShardedTensor(Sharded(Shards.build(client, dense_part, parts)))
 
 
 def sparse_tensor(
@@ -91,23 +94,23 @@ def sparse_tensor(
     indices, tables = _chunks(client, indices)
     _, chunks = _chunks(client, values, indices.chunks[0])
 
-    def part(table: Ints, values: Floats, first: int) -> Tensor:
-        return SparseTensor._partition(table, values, dim, symmetric, first)
+    def part(table: Ints, values: Floats, first: int) -> Storage:
+        return checked_sparse(table, values, dim, symmetric, first)
 
     return join_sparse(Shards.build(client, part, list(zip(tables, chunks, _firsts(indices), strict=True))))
 
 
 def join_sparse(shards: Shards) -> Tensor:
     """One part to a worker, since each part costs a vector's work in every contraction."""
-    ShardedTensor(shards)  # the parts must agree
-    return ShardedTensor(shards.rebuild(_concatenated))
+    Sharded(shards)  # the parts must agree
+    return ShardedTensor(Sharded(shards.rebuild(_concatenated)))
 
 
-def _concatenated(parts: list[SparseTensor]) -> Tensor:
+def _concatenated(parts: list[Sparse]) -> Storage:
     if len(parts) == 1:
         return parts[0]
-    tables, values = zip(*((part._rows.table, part._values) for part in parts), strict=True)
-    return SparseTensor(np.concatenate(tables), np.concatenate(values), parts[0].dim, parts[0].symmetric)
+    tables, values = zip(*((part.rows.table, part.values) for part in parts), strict=True)
+    return checked_sparse(np.concatenate(tables), np.concatenate(values), parts[0].dim, parts[0].symmetric)
 
 
 def hypergraph(
@@ -118,30 +121,32 @@ def hypergraph(
     edges, tables = _chunks(client, edges)
     chunks = [None] * len(tables) if weights is None else _chunks(client, weights, edges.chunks[0])[1]
 
-    def part(table: Ints, weights: Any, first: int) -> Hypergraph:
+    def part(table: Ints, weights: Any, first: int) -> Edges:
         if weights is not None:
             weights = np.array(real_array(weights, "weights"))
             entry_range(weights, lambda at: f"the weight of edge {first + at}")
-        return Hypergraph(table, weights)
+        return edges_of(Hypergraph(table, weights))
 
     return join_hypergraphs(Shards.build(client, part, list(zip(tables, chunks, _firsts(edges), strict=True))), nodes)
 
 
 def join_hypergraphs(shards: Shards, nodes: Iterable[Hashable] | None = None) -> ShardedHypergraph:
     """Number the nodes of all the partitions as one `Hypergraph` would. Only labels reach the client."""
-    found = shards.each(lambda shard, _: (max(p.order for p in shard.parts), _union([p._labels for p in shard.parts])))
+    found = shards.each(
+        lambda shard, _: (max(p.rows.width for p in shard.parts), _union([p.labels for p in shard.parts]))
+    )
     order = whole_number(max(order for order, _ in found), "the size of an edge", 2, MAX_ORDER)
     labels = _union([own for _, own in found])
     if nodes is not None:
         _, labels = put_first(nodes, np.empty(0, np.int32), labels)
     arguments = [(own, _positions(own, labels), order, len(labels)) for _, own in found]
-    return ShardedHypergraph(shards.rebuild(_renumbered, arguments), labels)
+    return ShardedHypergraph(ShardedEdges(shards.rebuild(_renumbered, arguments)), labels)
 
 
 def _union(lists: list[Labels]) -> Labels:
     if all(isinstance(labels, np.ndarray) for labels in lists):
         return np.unique(np.concatenate(list(map(np.asarray, lists))))
-    return Hypergraph(map(label_list, lists))._labels
+    return Hypergraph(map(label_list, lists)).nodes
 
 
 def _positions(some: Labels, labels: Labels) -> Ints:
@@ -151,10 +156,13 @@ def _positions(some: Labels, labels: Labels) -> Ints:
     return np.array([numbers[label] for label in label_list(some)], np.int32)
 
 
-def _renumbered(parts: list[Hypergraph], own: Labels, numbers: Ints, order: int, dim: int) -> Tensor:
-    members = np.concatenate([numbers[_positions(part._labels, own)][part._edges.members] for part in parts])
-    edges = RowList.of_sizes(members, np.concatenate([part._edges.sizes for part in parts]), order)
+def _renumbered(parts: list[Edges], own: Labels, numbers: Ints, order: int, dim: int) -> Storage:
+    members = np.concatenate([numbers[_positions(part.labels, own)][part.rows.members] for part in parts])
+    edges = RowList.of_sizes(members, np.concatenate([part.rows.sizes for part in parts]), order)
     kernels.sort_rows(*edges)
-    weighted = any(part._weights is not None for part in parts)
-    weights = np.concatenate([part.weights for part in parts]) if weighted else None
-    return Adjacency.of_edges(edges, weights, range(dim))
+    weights = None
+    if any(part.weights is not None for part in parts):
+        weights = np.concatenate(
+            [np.ones(part.rows.length) if part.weights is None else part.weights for part in parts]
+        )
+    return AdjacencyRows.of_edges(edges, weights, dim)

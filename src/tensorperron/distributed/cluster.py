@@ -57,7 +57,11 @@ class Shard:
         self.parts = [outcome.value for outcome in outcomes]
 
     def __sizeof__(self) -> int:
-        return sum(_bytes_held(vars(part).values()) for part in self.parts if part is not None)
+        return sum(
+            _bytes_held(part if isinstance(part, tuple) else vars(part).values())
+            for part in self.parts
+            if part is not None
+        )
 
 
 def _bytes_held(values: Any) -> int:

@@ -15,18 +15,20 @@ from .. import io
 from .._base.atomic import Path
 from .._base.checks import order_and_dim
 from .._base.errors import InvalidInputError
-from .._hypergraph.hypergraph import Hypergraph
+from .._hypergraph.edges import Edges
+from .._hypergraph.hypergraph import Hypergraph, edges_of
 from ..io import native, npy
 from ..io.detect import detect_format
 from ..io.source import ReadOptions, Source
-from ..tensors.base import Tensor
 from ..tensors.cubical import require_cubical
-from ..tensors.dense import DenseTensor
-from ..tensors.packed import SymmetricTensor, packed_size
-from ..tensors.sparse import SparseTensor
+from ..tensors.dense import dense_part
+from ..tensors.packed import Packed, packed_size
+from ..tensors.protocol.storage import Storage
+from ..tensors.sparse import Sparse
+from ..tensors.tensor import Tensor, storage_of
 from .arrays import join_hypergraphs, join_sparse, packed_ranges
 from .cluster import Shards, attempt, current_client, worker_threads
-from .sharded import ShardedTensor
+from .sharded import Sharded, ShardedTensor
 
 
 def read(
@@ -40,19 +42,19 @@ def read(
     client = current_client(client)
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     count, patterns = len(worker_threads(client)), [os.path.abspath(path) for path in listed]
-    pieces = client.submit(attempt, _plan, patterns, format, count, pure=False).result().unwrap()
-    shards = Shards.build(client, lambda *piece: _load(format, options, *piece), pieces)
-    facts = shards.each(lambda shard, _: [(type(part), getattr(part, "_file_base", None)) for part in shard.parts])
+    parts = client.submit(attempt, _plan, patterns, format, count, pure=False).result().unwrap()
+    shards = Shards.build(client, lambda *part: _load(format, options, *part), parts)
+    facts = shards.each(lambda shard, _: [(type(part), getattr(part, "file_base", None)) for part in shard.parts])
     kinds, bases = map(set, zip(*itertools.chain(*facts), strict=True))
-    if kinds == {Hypergraph}:
+    if kinds == {Edges}:
         return join_hypergraphs(shards)
     if bases >= {0, 1}:
         raise InvalidInputError("some partitions have an index 0 and others may count from 1: number all from 1")
-    if kinds == {SparseTensor}:
+    if kinds == {Sparse}:
         return join_sparse(shards)
-    if len({path for path, *_ in pieces}) > 1 or any(issubclass(kind, Hypergraph) for kind in kinds):
+    if len({path for path, *_ in parts}) > 1 or Edges in kinds:
         raise InvalidInputError("partitions must be all hypergraphs or all sparse tensors")
-    return ShardedTensor(shards)
+    return ShardedTensor(Sharded(shards))
 
 
 def _plan(patterns: list[str], format: str | None, count: int) -> list[tuple[Any, ...]]:
@@ -95,17 +97,22 @@ def _raw(path: str, format: str | None) -> tuple[str, dict[str, Any], Any] | Non
 
 def _load(format: str | None, options: dict[str, Any], path: str, start: int | None = None, stop: int = 0) -> Any:
     if start is None or not (found := _raw(path, format)):
-        return io.read(path, format, **options)
+        return _contents(io.read(path, format, **options))
     (kind, header, array), source = found, Source(path, ReadOptions())
     with source.naming_errors(), native.reporting_damage(source):
         if kind == "packed":
-            return SymmetricTensor._of(array[start:stop], header["order"], header["dim"], 1, start)
+            return Packed(array[start:stop], header["order"], header["dim"], start, threads=1)
         if kind == "dense":
             fortran = np.isfortran(array)
-            return DenseTensor._slab(array[..., start:stop] if fortran else array[start:stop], start, fortran)
+            return dense_part(array[..., start:stop] if fortran else array[start:stop], start, fortran)
         if kind == "edges":
-            return Hypergraph(array[start:stop])
+            return edges_of(Hypergraph(array[start:stop]))
         rows, arrays = array.between(start, stop), header["arrays"]
         arrays = arrays | {name: arrays[name][start:stop] for name in ("values", "weights") if name in arrays}
         kind = header["kind"].replace("adjacency", "hypergraph")
-        return native.build(header | {"kind": kind}, arrays | {"members": rows.members, "offsets": rows.offsets})
+        arrays |= {"members": rows.members, "offsets": rows.offsets}
+        return _contents(native.build(header | {"kind": kind}, arrays))
+
+
+def _contents(read: Tensor | Hypergraph) -> Storage | Edges:
+    return edges_of(read) if isinstance(read, Hypergraph) else storage_of(read)

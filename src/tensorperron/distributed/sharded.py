@@ -4,110 +4,109 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import InvalidInputError
-from .._base.types import Floats, Ints, Labels, Mask, label_list
+from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
-from .._hypergraph.adjacency import Adjacency, SignlessLaplacian
-from ..tensors.base import T, Tensor, pairwise
+from .._hypergraph.adjacency import OfHypergraph, SignlessRows
+from ..tensors.parts import SumOfParts, T, pairwise
+from ..tensors.protocol.contraction import Rounding
+from ..tensors.protocol.storage import Storage
 from ..tensors.rows import Rows
-from .cluster import Shard, Shards
+from ..tensors.tensor import Tensor, labels_of, storage_of
+from .cluster import Shards
 
 # The client takes a Jacobian only if it has at most this many entries, or as many as a few vectors.
 _FEW_LINKS = 1 << 22
 
 
 class _Facts(NamedTuple):
-    order: int
-    dim: int
-    symmetric: bool
-    depth: float
-    floor: float
-    smallest: float
+    """What the client learns of a part."""
+
+    shape: tuple[int, int, bool]  # order, dimension and symmetry
+    rounding: Rounding
+    smallest_entry: float
     takes_negative_x: bool
     links: int
 
-
-def _facts(shard: Shard, _: int) -> list[_Facts]:
-    return [
-        _Facts(
-            part.order, part.dim, part.symmetric, part._depth, part._floor, part._smallest_entry,
-            part._takes_negative_x, part._links if isinstance(part, Rows) else part.dim**2,
-        )
-        for part in shard.parts
-    ]  # fmt: skip
+    @staticmethod
+    def of(part: SumOfParts) -> _Facts:
+        shape, links = (part.order, part.dim, part.symmetric), part.links if isinstance(part, Rows) else part.dim**2
+        return _Facts(shape, part.rounding, part.smallest_entry, part.takes_negative_x, links)
 
 
-class ShardedTensor(Tensor):
+class Sharded(SumOfParts):
     """Each contraction sends x once to each worker, and adds up their results in the order of the shards."""
 
     def __init__(self, shards: Shards) -> None:
-        self._shards = shards
-        facts = [part for shard in shards.each(_facts) for part in shard]
-        if len({part[:3] for part in facts}) > 1:
+        self.shards = shards
+        parts = [part for shard in shards.each(lambda shard, _: list(map(_Facts.of, shard.parts))) for part in shard]
+        if len({part.shape for part in parts}) > 1:
             raise InvalidInputError("the partitions differ in order, dimension or symmetry")
-        self.order, self.dim, self.symmetric = facts[0][:3]
-        self._depth = max(part.depth for part in facts) + 4 * math.log2(2 * len(facts))
-        self._floor = sum(part.floor for part in facts)
-        self._smallest_entry = min(part.smallest for part in facts)
-        self._takes_negative_x = all(part.takes_negative_x for part in facts)
-        if min(sum(part.links for part in facts), self.dim**2) > max(_FEW_LINKS, 16 * self.dim):
-            self._jacobian_cost = math.inf
+        self.order, self.dim, self.symmetric = parts[0].shape
+        depth = max(part.rounding.depth for part in parts) + 4 * math.log2(2 * len(parts))
+        self.rounding = Rounding(depth, sum(part.rounding.floor for part in parts))
+        self.smallest_entry = min(part.smallest_entry for part in parts)
+        self.takes_negative_x = all(part.takes_negative_x for part in parts)
+        self._links = min(sum(part.links for part in parts), self.dim**2)
 
-    def _add_up(self, work: Callable[[Tensor, int], T], add: Callable[[T, T], T]) -> T:
-        partial = self._shards.each(lambda shard, threads: pairwise((work(part, threads) for part in shard.parts), add))
-        return pairwise(partial, add)
+    def _on_workers(self, work: Callable[[Any, int], T], add: Callable[[T, T], T]) -> T:
+        """Like `add_up`, where work also takes the worker's own number of threads."""
+        sums = self.shards.each(lambda shard, threads: pairwise((work(part, threads) for part in shard.parts), add))
+        return pairwise(sums, add)
 
-    def _contract(self, x: Floats, threads: int) -> Floats:
-        return np.array(self._add_up(lambda part, own_threads: part._contract(x, own_threads), operator.add))
+    def add_up(self, work: Callable[[Any], T], add: Callable[[T, T], T]) -> T:
+        return self._on_workers(lambda part, _: work(part), add)
 
-    def _contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
-        return self._add_up(lambda part, own_threads: part._contract_wide(x, within, own_threads), Wide.plus)
+    def fold(self, work: Callable[[Any, T], T], state: T) -> T:
+        return self.shards.fold(lambda shard, state: reduce(lambda s, part: work(part, s), shard.parts, state), state)
 
-    def _sum(self, work: Callable[[Tensor], T], add: Callable[[T, T], T]) -> T:
-        return self._add_up(lambda part, _: work(part), add)
+    def contract(self, x: Floats, threads: int) -> Floats:
+        return np.array(self._on_workers(lambda part, own_threads: part.contract(x, own_threads), operator.add))
 
-    def _fold(self, work: Callable[[Tensor, T], T], state: T) -> T:
-        return self._shards.fold(lambda shard, state: reduce(lambda s, part: work(part, s), shard.parts, state), state)
+    def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
+        return self._on_workers(lambda part, own_threads: part.contract_wide(x, within, own_threads), Wide.plus)
+
+    def jacobian_cost(self) -> float:
+        return math.inf if self._links > max(_FEW_LINKS, 16 * self.dim) else super().jacobian_cost()
 
     @cached_property
-    def _log_largest(self) -> float | None:
+    def log_largest(self) -> float | None:
         """Repeats on different workers are not added up."""
-        return self._sum(lambda part: part._log_largest or 0.0, max)
+        return self.add_up(lambda part: part.log_largest or 0.0, max)
 
-    def _fill(self, dense: Floats) -> None:
+    def fill(self, dense: Floats) -> None:
         raise InvalidInputError("a tensor on a cluster stays there, and cannot be made dense")
+
+
+class ShardedEdges(Sharded, OfHypergraph):
+    """A hypergraph's tensor, with one part on each worker."""
+
+    def node_orders(self) -> Ints:
+        return self.add_up(operator.methodcaller("node_orders"), np.maximum)
+
+    def with_order(self, nodes: Mask, order: int) -> Storage:
+        return Sharded(self.shards.rebuild(lambda parts: parts[0].with_order(nodes, order)))
+
+
+class ShardedTensor(Tensor):
+    """A tensor whose entries stay on a cluster."""
 
 
 class ShardedHypergraph(ShardedTensor):
     """The adjacency tensor, or the signless Laplacian, of a hypergraph on a cluster."""
 
-    def __init__(self, shards: Shards, labels: Labels) -> None:
-        super().__init__(shards)
-        self._labels = labels
-
-    @property
-    def labels(self) -> list[Hashable]:
-        return label_list(self._labels)
-
     def adjacency(self) -> Tensor:
+        """This tensor."""
         return self
 
     def signless_laplacian(self) -> Tensor:
+        """This tensor plus the degrees on its diagonal."""
         # Degrees add up over the shards, so these do too.
-        return ShardedHypergraph(self._shards.rebuild(_signless), self._labels)
-
-    def _node_orders(self) -> Ints | None:
-        return self._sum(operator.methodcaller("_node_orders"), np.maximum)
-
-    def _with_order(self, nodes: Mask, order: int) -> Tensor:
-        return ShardedTensor(self._shards.rebuild(lambda parts: parts[0]._with_order(nodes, order)))
-
-
-def _signless(parts: list[Adjacency]) -> Tensor:
-    return SignlessLaplacian(parts[0])
+        shards = storage_of(self).shards.rebuild(lambda parts: SignlessRows(parts[0]))
+        return ShardedHypergraph(ShardedEdges(shards), labels_of(self))

@@ -12,7 +12,7 @@ from .._base.atomic import Path, replacing
 from .._base.errors import InvalidInputError
 from .._foreign.hypergraphs import is_hypergraph
 from .._hypergraph.hypergraph import Hypergraph
-from ..tensors.base import Tensor
+from ..tensors.tensor import Tensor
 
 __all__ = ["read", "write", "write_packed"]
 
@@ -85,7 +85,7 @@ def write(path: Path, tensor: Any, format: str | None = None) -> None:
     if is_hypergraph(tensor):
         tensor = Hypergraph(tensor)
     if not isinstance(tensor, Hypergraph):
-        tensor = as_tensor(tensor)._checked()
+        tensor = as_tensor(tensor)
     writer = import_module(f".{format}", __name__).write
     with replacing(path) as file:
         if name.endswith(".gz"):

@@ -9,7 +9,9 @@ from collections import Counter
 import numpy as np
 
 from .._base.types import Ints
-from .._hypergraph.hypergraph import Hypergraph, number_integers
+from .._hypergraph.edges import Edges
+from .._hypergraph.hypergraph import Hypergraph, hypergraph_of
+from .._hypergraph.labels import number_integers
 from .numbers import NumberLines
 from .source import Source
 
@@ -50,7 +52,7 @@ def read(source: Source) -> Hypergraph:
         )
     members, used = number_integers(ids)
     labels = _labels(files["node-labels"], used.tolist()) if "node-labels" in files else used
-    return Hypergraph._numbered(members, sizes, None, labels)
+    return hypergraph_of(Edges.tidied(members, sizes, None, labels))
 
 
 def _integers(source: Source) -> Ints:

@@ -35,7 +35,7 @@ def read(source: Source) -> Hypergraph:
     if any(NODE.fullmatch(name) and name.lower().endswith("s") for name in names) and len(rows[0]) == 1:
         rows = [" ".join(row).replace(",", " ").replace(";", " ").split() for row in rows]  # one field lists them
     hypergraph = Hypergraph(tidy_labels(rows), weights)
-    source.check_labels(hypergraph._labels)
+    source.check_labels(hypergraph.nodes)
     return hypergraph
 
 

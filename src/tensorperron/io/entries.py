@@ -12,6 +12,7 @@ from .._base.types import Floats, Ints
 from .._kernels import kernels
 from ..tensors.cubical import require_cubical
 from ..tensors.sparse import SparseTensor
+from ..tensors.tensor import storage_of
 from .source import Source, option
 
 
@@ -55,14 +56,18 @@ def sparse_tensor(
         )
     indices -= base
     tensor = SparseTensor(indices, values, dim, bool(symmetric))
-    tensor._file_base = base if len(values) else None
+    storage_of(tensor).file_base = base if len(values) else None
     if symmetric is None and are_sorted(indices):
         source.warn(
             "every entry's indices are sorted, so each may stand for all its permutations, in a symmetric "
             f"tensor. The entries were taken as they are: settle it with {option('symmetric', True)} or "
             f"{option('symmetric', False)}"
         )
-    if symmetric and not are_sorted(indices) and _distinct(tensor._rows.table) < _distinct(indices[values > 0]):
+    if (
+        symmetric
+        and not are_sorted(indices)
+        and _distinct(storage_of(tensor).rows.table) < _distinct(indices[values > 0])
+    ):
         raise InvalidInputError(
             f"the file lists several permutations of one entry, which {option('symmetric', True)} would add up"
         )

@@ -9,8 +9,8 @@ import numpy as np
 
 from .._base.errors import InvalidInputError
 from .._foreign.hypergraphs import DIRECTED, INCIDENCE_WEIGHTS
-from .._hypergraph.hypergraph import Hypergraph
-from ..tensors.base import Tensor
+from .._hypergraph.hypergraph import Hypergraph, edges_of
+from ..tensors.tensor import Tensor
 from .json_text import edge_weight, read_json
 from .source import Source
 
@@ -47,7 +47,7 @@ def read(source: Source) -> Hypergraph:
         [weights.get(edge, 1) for edge in members] if weights else None,
         [node["node"] for node in nodes],
     )
-    source.check_labels(hypergraph._labels)
+    source.check_labels(hypergraph.nodes)
     return hypergraph
 
 
@@ -111,14 +111,15 @@ def write(file: BinaryIO, hypergraph: Tensor | Hypergraph) -> None:
             raise InvalidInputError(
                 f"HIF labels are strings or integers, and {node!r} is neither; use the native format"
             )
-    weights, edges = hypergraph.weights.tolist(), hypergraph._edges
+    weights, edges = hypergraph.weights.tolist(), edges_of(hypergraph).rows
     owners = np.repeat(np.arange(edges.length), edges.sizes).tolist()
     document = {
         "network-type": "undirected",
         "nodes": [{"node": node} for node in nodes],
         # XGI reads a weight only from the attributes.
         "edges": [
-            {"edge": at} | ({} if hypergraph._weights is None else {"weight": weight, "attrs": {"weight": weight}})
+            {"edge": at}
+            | ({} if edges_of(hypergraph).weights is None else {"weight": weight, "attrs": {"weight": weight}})
             for at, weight in enumerate(weights)
         ],
         "incidences": [{"edge": e, "node": nodes[v]} for e, v in zip(owners, edges.members.tolist(), strict=True)],

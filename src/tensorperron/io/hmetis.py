@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from .._base.checks import order_and_dim, require_memory
-from .._hypergraph.hypergraph import Hypergraph
+from .._hypergraph.edges import Edges
+from .._hypergraph.hypergraph import Hypergraph, hypergraph_of
 from .numbers import NumberLines
 from .source import Source
 
@@ -48,4 +49,6 @@ def read(source: Source) -> Hypergraph:
         at = int(np.searchsorted(np.cumsum(sizes), np.argmin(ids), "right"))
         raise lines.error(f"node 0 is out of range: the nodes run from 1 to {dim}", edge_lines[at])
     labels = np.arange(base, dim + base)
-    return Hypergraph._numbered(ids - base, np.array(sizes, np.int64), np.array(weights) if kind % 10 else None, labels)
+    return hypergraph_of(
+        Edges.tidied(ids - base, np.array(sizes, np.int64), np.array(weights) if kind % 10 else None, labels)
+    )

@@ -50,7 +50,7 @@ def read(source: Source) -> Hypergraph:
         hypergraph = _from_matrix(source, table)
     else:
         hypergraph = _from_pairs(source, table, *(columns or (0, 1)))
-    source.check_labels(hypergraph._labels)
+    source.check_labels(hypergraph.nodes)
     return hypergraph
 
 

@@ -13,9 +13,9 @@ from .._adapters.tensors import as_tensor, from_factors
 from .._base.arrays import real_array
 from .._base.checks import require_memory
 from .._base.errors import InvalidInputError
-from ..tensors.base import Tensor
 from ..tensors.packed import SymmetricTensor
 from ..tensors.sparse import index_table
+from ..tensors.tensor import Tensor
 from .entries import sparse_tensor
 from .mat_tags import check_tags
 from .source import Source, option
@@ -95,7 +95,7 @@ def _tensor(source: Source, value: Any) -> Tensor:
         value = np.reshape(value["data"], integers("size"), order="F")
     elif isinstance(value, dict):
         raise source.error(f"the variable, with fields {', '.join(value)}, is no kind of tensor known here")
-    return SymmetricTensor.from_dense(value) if symmetric else as_tensor(value)._checked()
+    return SymmetricTensor.from_dense(value) if symmetric else as_tensor(value)
 
 
 class _Version5:

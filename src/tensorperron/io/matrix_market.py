@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from .._base.checks import require_memory
-from ..tensors.base import Tensor
 from ..tensors.dense import DenseTensor
 from ..tensors.packed import SymmetricTensor
+from ..tensors.tensor import Tensor
 from .entries import check_shape, sparse_tensor
 from .numbers import NumberLines
 from .source import Source

@@ -16,16 +16,17 @@ import numpy as np
 from .._base.atomic import Path, replacing
 from .._base.checks import order_and_dim, whole_number
 from .._base.errors import InvalidInputError, TooLargeError
-from .._base.types import Floats, Labels
-from .._hypergraph.adjacency import Adjacency, SignlessLaplacian
-from .._hypergraph.hypergraph import Hypergraph
+from .._base.types import Floats
+from .._hypergraph.adjacency import AdjacencyRows, SignlessRows
+from .._hypergraph.edges import Edges
+from .._hypergraph.hypergraph import Hypergraph, edges_of, hypergraph_of
 from .._kernels import kernels
 from .._kernels.scans import entry_range
-from ..tensors.base import Tensor
-from ..tensors.dense import DenseTensor
-from ..tensors.packed import SymmetricTensor, evaluate_range, packed_size
-from ..tensors.rows import RowList
-from ..tensors.sparse import SparseTensor
+from ..tensors.dense import Dense, DenseTensor
+from ..tensors.packed import Packed, SymmetricTensor, evaluate_range, packed_size
+from ..tensors.row_list import RowList
+from ..tensors.sparse import Sparse, SparseTensor
+from ..tensors.tensor import Tensor, labels_of, storage_of, wrap
 from .npy import array_at
 from .source import Source
 
@@ -47,21 +48,22 @@ _TYPES = {
 def write(file: BinaryIO, thing: Tensor | Hypergraph) -> None:
     header: dict[str, Any] = {"order": thing.order, "dim": thing.dim}
     arrays: dict[str, Any]
-    if isinstance(thing, DenseTensor):
-        header |= {"kind": "dense", "fortran": thing._fortran}
-        arrays = {"values": thing._array.ravel("K")}
-    elif isinstance(thing, SymmetricTensor):
-        header["kind"], arrays = "packed", {"values": thing._values}
-    elif isinstance(thing, SparseTensor):
+    storage = None if isinstance(thing, Hypergraph) else storage_of(thing)
+    if isinstance(thing, Hypergraph):
+        header["kind"], arrays = "hypergraph", _edge_arrays(*edges_of(thing))
+    elif isinstance(storage, Dense):
+        header |= {"kind": "dense", "fortran": storage.fortran}
+        arrays = {"values": storage.array.ravel("K")}
+    elif isinstance(storage, Packed):
+        header["kind"], arrays = "packed", {"values": storage.values}
+    elif isinstance(storage, Sparse):
         header["kind"] = "sparse"
-        arrays = {"members": thing._rows.members, "values": thing._values}
-        arrays["weights"] = thing._weights if thing.symmetric else None
-    elif isinstance(thing, Hypergraph):
-        header["kind"], arrays = "hypergraph", _edge_arrays(thing._edges, thing._weights, thing._labels)
-    elif isinstance(thing, Adjacency | SignlessLaplacian):
-        adjacency = thing if isinstance(thing, Adjacency) else thing._adjacency
-        header["kind"] = "adjacency" if thing is adjacency else "signless_laplacian"
-        arrays = _edge_arrays(adjacency._rows, adjacency._weights, adjacency._labels)
+        arrays = {"members": storage.rows.members, "values": storage.values}
+        arrays["weights"] = storage.weights if storage.symmetric else None
+    elif isinstance(storage, AdjacencyRows | SignlessRows):
+        adjacency = storage if isinstance(storage, AdjacencyRows) else storage.adjacency
+        header["kind"] = "adjacency" if storage is adjacency else "signless_laplacian"
+        arrays = _edge_arrays(adjacency.rows, adjacency.weights, labels_of(thing))
     else:
         raise InvalidInputError(f"a {type(thing).__name__} holds no entries of its own, so it cannot be saved")
     parts = {name: (len(array), _in_chunks(array)) for name, array in arrays.items() if array is not None}
@@ -91,7 +93,7 @@ def _write(file: BinaryIO, header: dict[str, Any], arrays: dict[str, tuple[int, 
             at += file.write(np.ascontiguousarray(chunk, _TYPES[name]).view(np.uint8).data)
 
 
-def _edge_arrays(edges: RowList, weights: Floats | None, labels: Labels) -> dict[str, Any]:
+def _edge_arrays(edges: RowList, weights: Floats | None, labels: Any) -> dict[str, Any]:
     arrays = {"members": edges.members, "offsets": edges.offsets, "weights": weights}
     if isinstance(labels, np.ndarray) and labels.max(initial=0) < 2**63:
         return arrays | {"numbers": labels}
@@ -174,13 +176,11 @@ def build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph
     rows = row_list(header, arrays)
     _check_rows(rows, dim, [arrays.get("values"), arrays.get("weights")], kind != "sparse")
     if kind == "sparse":
-        tensor = SparseTensor.__new__(SparseTensor)
-        tensor._hold(rows, arrays["values"], arrays.get("weights"), order_and_dim(order, dim)[1])
-        return tensor
+        return wrap(SparseTensor, Sparse(rows, arrays["values"], arrays.get("weights"), order_and_dim(order, dim)[1]))
     labels = arrays["numbers"] if "numbers" in arrays else list(map(_decode, json.loads(arrays["labels"].tobytes())))
     if len(labels) != dim:
         raise ValueError("the labels do not match the dimension")
-    hypergraph = Hypergraph._of(rows, arrays.get("weights"), labels)
+    hypergraph = hypergraph_of(Edges(rows, arrays.get("weights"), labels))
     if kind == "hypergraph":
         return hypergraph
     return {"adjacency": hypergraph.adjacency, "signless_laplacian": hypergraph.signless_laplacian}[kind]()

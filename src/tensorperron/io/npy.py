@@ -10,8 +10,8 @@ import numpy as np
 from .._adapters.tensors import as_tensor
 from .._base.checks import require_memory
 from .._hypergraph.hypergraph import Hypergraph
-from ..tensors.base import Tensor
 from ..tensors.dense import DenseTensor
+from ..tensors.tensor import Tensor, storage_of
 from .source import MAPPED_FROM, Source, option
 
 MAGIC = b"\x93NUMPY"
@@ -24,7 +24,7 @@ def read(source: Source) -> Tensor:
             f"the tensor is not cubical: its shape is {array.shape}; if its rows are edges, give "
             f"{option('format', 'edges')}"
         )
-    return as_tensor(array)._checked()
+    return as_tensor(array)
 
 
 def read_array(source: Source) -> Any:
@@ -64,4 +64,4 @@ def array_at(source: Source, offset: int, dtype: np.dtype[Any], shape: tuple[int
 
 
 def write(file: BinaryIO, tensor: Tensor | Hypergraph) -> None:
-    np.save(file, tensor._array if isinstance(tensor, DenseTensor) else tensor.to_dense())
+    np.save(file, storage_of(tensor).array if isinstance(tensor, DenseTensor) else tensor.to_dense())

@@ -15,10 +15,11 @@ from .._base.errors import InvalidInputError, warn
 from .._base.types import Floats, Ints
 from .._hypergraph.hypergraph import Hypergraph
 from .._kernels import kernels
-from ..tensors.base import PIECE, Tensor
 from ..tensors.cubical import require_array, require_cubical
 from ..tensors.dense import DenseTensor
 from ..tensors.packed import SymmetricTensor
+from ..tensors.parts import ENTRIES_PER_PART
+from ..tensors.tensor import Tensor, storage_of
 from .entries import are_sorted, check_shape, sparse_tensor
 from .numbers import NumberLines
 from .source import Source, option
@@ -116,26 +117,28 @@ def write(file: BinaryIO, tensor: Tensor | Hypergraph) -> None:
     shape = f"{tensor.order}\n{' '.join([str(tensor.dim)] * tensor.order)}\n"
     if isinstance(tensor, DenseTensor):
         file.write(f"tensor\n{shape}".encode())
-        flat = tensor._array.T.flat
-        for start in range(0, len(flat), PIECE):
-            file.write("".join(map("{!r}\n".format, flat[start : start + PIECE].tolist())).encode())
+        flat = storage_of(tensor).array.T.flat
+        for start in range(0, len(flat), ENTRIES_PER_PART):
+            file.write("".join(map("{!r}\n".format, flat[start : start + ENTRIES_PER_PART].tolist())).encode())
         return
-    count = sum(_line_count(tensor, table) for table, _ in tensor._entries())
+    count = sum(_line_count(tensor, table) for table, _ in storage_of(tensor).entries())
     if count > _MOST_LINES or not tensor.dim:
         raise InvalidInputError(f"as .tns this tensor would take {count:.1e} lines; use the native format")
     file.write(f"sptensor\n{shape}{round(count)}\n".encode())
     line, open_to_doubt = "{} " * tensor.order + "{!r}\n", False
-    for table, values in tensor._entries():
+    for table, values in storage_of(tensor).entries():
         open_to_doubt |= not tensor.symmetric and are_sorted(table)
-        for start in range(0, len(table), PIECE):
+        for start in range(0, len(table), ENTRIES_PER_PART):
             rows = zip(
-                (table[start : start + PIECE] + 1).tolist(),
-                values[start : start + PIECE].tolist(),
+                (table[start : start + ENTRIES_PER_PART] + 1).tolist(),
+                values[start : start + ENTRIES_PER_PART].tolist(),
                 strict=True,
             )
             if tensor.symmetric:
                 rows = ((turned, value) for index, value in rows for turned in _permutations(index))  # type: ignore[assignment]
-            while chunk := "".join(line.format(*index, value) for index, value in itertools.islice(rows, PIECE)):
+            while chunk := "".join(
+                line.format(*index, value) for index, value in itertools.islice(rows, ENTRIES_PER_PART)
+            ):
                 file.write(chunk.encode())
     if open_to_doubt:
         file.write(f"{_NOT_SYMMETRIC}\n".encode())

@@ -28,5 +28,5 @@ def read(source: Source) -> Hypergraph:
         own = attributes.get(edge)
         weights.append(edge_weight(source, own.get("weight", 1) if isinstance(own, dict) else 1, edge))
     hypergraph = Hypergraph(members, None if set(weights) <= {1} else weights, nodes)
-    source.check_labels(hypergraph._labels)
+    source.check_labels(hypergraph.nodes)
     return hypergraph

@@ -1,1 +1,1 @@
-"""The storages. Each implements the protocol in `base`; the public ones are exported by `tensorperron`."""
+"""The storages, one to a file with its public class. `protocol` is what each owes the solver."""

@@ -15,142 +15,144 @@ from .._base.checks import thread_count
 from .._base.errors import InvalidInputError
 from .._base.machine import usable_memory
 from .._base.types import Floats, Ints
+from .._base.wide import log_or_floor
 from .._kernels import kernels
 from .._kernels.scans import entry_range, name_entry
-from .base import PIECE, Measured, Stored, Tensor, log_or_floor
+from .compiled import Compiled
 from .cubical import cubical_array, find_asymmetry, flat_view, is_mapped, sample_is_symmetric
-from .packed import SymmetricTensor
-from .rows import RowList, Rows
+from .packed import packed_from_array
+from .parts import ENTRIES_PER_PART, SumOfParts
+from .protocol.storage import Measured, Storage
+from .row_list import RowList
+from .rows import Rows
+from .tensor import Tensor
 
 # Packing a symmetric array pays from this many entries on.
 _WORTH_PACKING = 1 << 18
-# A reducible tensor with at most this many nonzero entries is cut into blocks as a sparse one.
+# A reducible tensor with at most this many nonzero entries is split into blocks as a sparse one.
 _FEW_ENTRIES = 1 << 25
 
 
-class DenseTensor(Stored):
-    """A tensor from a cubical array. A float64 array in C or Fortran order is used as it is, not copied."""
+class Dense(Compiled, SumOfParts):
+    """A contiguous array, or its slices from `first` on: of the first index, or of the last if `fortran`.
 
-    _kernel: kernels.DenseKernel
+    The entries are checked by `check`, or else by the first pass that reads them.
+    """
 
-    def __init__(self, array: Any) -> None:
-        self._hold(cubical_array(array))
-        self._checked()
+    kernel: kernels.DenseKernel
 
-    @classmethod
-    def _unchecked(cls, array: Floats, first: int = 0, fortran: bool | None = None) -> DenseTensor:
-        """Entries are checked by the first pass that reads them."""
-        tensor = cls.__new__(cls)
-        tensor._hold(array, first, fortran)
-        return tensor
-
-    @classmethod
-    def _slab(cls, slices: Any, first: int, fortran: bool = False) -> DenseTensor:
-        """A shard: the slices from `first` on of the first index, or of the last if `fortran`."""
-        array = np.asarray(real_array(slices, "the tensor"), order="F" if fortran else "C")
-        slab = cls._unchecked(array, first, fortran)
-        slab._check()
-        return slab
-
-    def _hold(self, array: Floats, first: int = 0, fortran: bool | None = None) -> None:
-        self._array, self._first = array, first
-        self._fortran = not array.flags.c_contiguous if fortran is None else fortran
+    def __init__(self, array: Floats, first: int = 0, fortran: bool | None = None) -> None:
+        self.array, self.fortran = array, not array.flags.c_contiguous if fortran is None else fortran
+        self.dim = array.shape[0 if self.fortran else -1]
+        self._start = first * self.dim ** (array.ndim - 1)
         self._extremes: tuple[float, float] | None = None
-        self._build()
+        self.build_kernel()
 
-    def _build(self) -> None:
-        order, fortran = self._array.ndim, self._fortran
-        dim = self._array.shape[0 if fortran else -1]
-        self._start = self._first * dim ** (order - 1)
-        self._use(kernels.DenseKernel(flat_view(self._array), order, dim, fortran, self._start))
+    def new_kernel(self) -> kernels.Kernel:
+        return kernels.DenseKernel(flat_view(self.array), self.array.ndim, self.dim, self.fortran, self._start)
 
     def _indices(self, at: Any) -> Any:
-        return np.unravel_index(self._start + at, (self.dim,) * self.order, "F" if self._fortran else "C")
+        return np.unravel_index(self._start + at, (self.dim,) * self.order, "F" if self.fortran else "C")
 
-    def _check(self, threads: int = 1, found: tuple[float, float] | None = None) -> tuple[float, float]:
+    def check(self, threads: int = 1, found: tuple[float, float] | None = None) -> tuple[float, float]:
+        """The smallest and the largest entry. One that is negative or not finite is named in an error."""
         if self._extremes is None:
-            flat = flat_view(self._array)
+            flat = flat_view(self.array)
             self._extremes = entry_range(flat, lambda at: name_entry(self._indices(at)), threads, found)
-            self._smallest_entry = self._extremes[0]
+            self.smallest_entry = self._extremes[0]
         return self._extremes
 
-    def _checked(self) -> Tensor:
-        self._check(thread_count(None))
-        return self
-
-    def _contract(self, x: Floats, threads: int) -> Floats:
+    def contract(self, x: Floats, threads: int) -> Floats:
         if self._extremes is not None:
-            return self._kernel.contract(x, threads)
-        g, found = self._kernel.contract_and_scan(x, threads)
-        self._check(found=found)
+            return self.kernel.contract(x, threads)
+        g, found = self.kernel.contract_and_scan(x, threads)
+        self.check(found=found)
         return g
 
-    def _step(self, x: Floats, step: Floats | None, threads: int) -> Measured | None:
+    def step(self, x: Floats, step: Floats | None, threads: int) -> Measured | None:
         if self._extremes is None:
-            return Tensor._step(self, x, step, threads)
-        return self._kernel.step(x, step, threads)
+            return Storage.step(self, x, step, threads)
+        return self.kernel.step(x, step, threads)
 
     @cached_property
-    def _log_largest(self) -> float:
-        return log_or_floor(self._check()[1])
+    def log_largest(self) -> float:
+        return log_or_floor(self.check()[1])
 
-    def _fill(self, dense: Floats) -> None:
-        dense[...] = self._array
+    def fill(self, dense: Floats) -> None:
+        dense[...] = self.array
 
     def _nonzeros(self, start: int, stop: int, stride: int = 1) -> tuple[Ints, Floats]:
-        values = flat_view(self._array)[start:stop:stride]
+        values = flat_view(self.array)[start:stop:stride]
         at = values.nonzero()[0]
         return np.array(self._indices(start + stride * at), np.int32).T.copy(), values[at]
 
-    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
-        self._check()
-        return (self._nonzeros(start, start + PIECE) for start in range(0, self._array.size, PIECE))
+    def entries(self) -> Iterator[tuple[Ints, Floats]]:
+        self.check()
+        return (
+            self._nonzeros(start, start + ENTRIES_PER_PART) for start in range(0, self.array.size, ENTRIES_PER_PART)
+        )
 
     def _as_rows(self, table: Ints, values: Floats) -> Rows:
         return Rows(RowList(table.ravel(), None, self.order), values, self.dim, False)
 
-    def _pieces(self) -> Iterator[Rows]:
-        return (self._as_rows(*entries) for entries in self._entries())
+    def parts(self) -> Iterator[Rows]:
+        return (self._as_rows(*entries) for entries in self.entries())
 
     @cached_property
     def _sparse(self) -> Rows | None:
         """The same tensor as a sparse one, if that is small."""
         chunks, count = [], 0
-        for entries in self._entries():
+        for entries in self.entries():
             chunks.append(entries)
             if (count := count + len(entries[1])) > min(_FEW_ENTRIES, usable_memory() // (200 * self.order)):
                 return None
         return self._as_rows(*map(np.concatenate, zip(*chunks, strict=True)))
 
-    def _blocks(self, threads: int) -> Blocks | None:
-        if self._check(threads)[0] > 0:
+    def find_blocks(self, threads: int) -> Blocks | None:
+        if self.check(threads)[0] > 0:
             return Blocks.single(self.dim)
         # Mostly a few entries in each slice already connect everything.
-        stride = max(1, self._array.size // (64 * self.dim))
+        stride = max(1, self.array.size // (64 * self.dim))
         while math.gcd(stride, self.dim) > 1:
             stride += 1
-        if kernels.strong_components(self._nonzeros(0, self._array.size, stride)[0], self.dim)[0] == 1:
+        if kernels.strong_components(self._nonzeros(0, self.array.size, stride)[0], self.dim)[0] == 1:
             return Blocks.single(self.dim)
-        sparse = self._for_blocks()
-        return super()._blocks(threads) if sparse is self else sparse._blocks(threads)
+        sparse = self.for_blocks()
+        return super().find_blocks(threads) if sparse is self else sparse.find_blocks(threads)
 
-    def _for_blocks(self) -> Tensor:
-        return self if is_mapped(self._array) else self._sparse or self
+    def for_blocks(self) -> Storage:
+        return self if is_mapped(self.array) else self._sparse or self
 
     @cached_property
     def _nearly_symmetric(self) -> bool:
-        return sample_is_symmetric(self._array) and not find_asymmetry(self._array, self._check()[1])
+        return sample_is_symmetric(self.array) and not find_asymmetry(self.array, self.check()[1])
 
-    def _is_symmetric(self, exactly: bool) -> bool:
-        return not find_asymmetry(self._array, None) if exactly else self._nearly_symmetric
+    def is_symmetric(self, exactly: bool) -> bool:
+        return not find_asymmetry(self.array, None) if exactly else self._nearly_symmetric
 
-    def _packed_twin(self, threads: int) -> Tensor | None:
-        array = self._array
+    def stand_in(self, threads: int) -> Storage | None:
+        array = self.array
         if self.order == 2 or array.size < _WORTH_PACKING or array.nbytes > usable_memory() // 2:
             return None
         if is_mapped(array) or not sample_is_symmetric(array):
             return None
         try:
-            return SymmetricTensor._gather(array, threads)
+            return packed_from_array(array, threads)
         except (InvalidInputError, MemoryError):
             return None  # the dense path names the first bad entry
+
+
+def dense_part(slices: Any, first: int, fortran: bool = False) -> Dense:
+    """Some slices of an array of any real type, converted and checked."""
+    part = Dense(np.asarray(real_array(slices, "the tensor"), order="F" if fortran else "C"), first, fortran)
+    part.check()
+    return part
+
+
+class DenseTensor(Tensor):
+    """A tensor from a cubical array. A float64 array in C or Fortran order is used as it is, not copied."""
+
+    def __init__(self, array: Any) -> None:
+        storage = Dense(cubical_array(array))
+        storage.check(thread_count(None))
+        super().__init__(storage)

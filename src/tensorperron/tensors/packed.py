@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,20 +13,64 @@ from .._base.blocks import Blocks
 from .._base.checks import order_and_dim, require_memory, thread_count
 from .._base.errors import InvalidInputError, TooLargeError
 from .._base.types import Floats, Ints
+from .._base.wide import log_or_floor
 from .._kernels import kernels
 from .._kernels.scans import entry_range, name_entry
-from .base import PIECE, Stored, Tensor, log_or_floor
+from .compiled import Compiled
 from .cubical import cubical_array, find_asymmetry, flat_view, name_flat_entry
-from .rows import RowList, Rows
+from .parts import ENTRIES_PER_PART, SumOfParts
+from .protocol.storage import Storage
+from .row_list import RowList
+from .rows import Rows
+from .tensor import Tensor, wrap
 
 
-class SymmetricTensor(Stored):
-    """A symmetric tensor in packed storage: C(n+m-1, m) numbers in place of n^m."""
+class Packed(Compiled, SumOfParts):
+    """The entries from rank `first` on, in the order of `itertools.combinations_with_replacement`."""
 
     symmetric = True
 
-    _values: Floats
-    _first: int  # the rank of the first value, where this is one shard of a tensor
+    def __init__(self, values: Floats, order: int, dim: int, first: int = 0, threads: int | None = None) -> None:
+        self.values, self.order, self.dim, self._first = values, order, dim, first
+        self.build_kernel()
+        self.smallest_entry, largest = entry_range(values, _name_rank(order, dim, first), thread_count(threads))
+        self.log_largest = log_or_floor(largest)
+
+    def new_kernel(self) -> kernels.Kernel:
+        return kernels.PackedKernel(self.values, kernels.MultiIndices(self.order, self.dim), self._first)
+
+    def entries(self) -> Iterator[tuple[Ints, Floats]]:
+        for start, tuples in _chunks(self.order, self.dim, self._first, self._first + len(self.values)):
+            values = self.values[start - self._first :][: len(tuples)]
+            yield (tuples, values) if self.smallest_entry > 0 else (tuples[values != 0], values[values != 0])
+
+    def parts(self) -> Iterator[Rows]:
+        for tuples, values in self.entries():
+            yield Rows(RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True)
+
+    def connect(self, lowest: Ints) -> Ints:
+        lowest = lowest.copy()
+        for tuples, _ in self.entries():
+            kernels.join_rows(tuples.ravel(), None, self.order, lowest)
+            if not lowest.any():
+                break
+        return lowest
+
+    def fill(self, dense: Floats) -> None:
+        _expand(self.values, dense)
+
+    def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:
+        # A small block is worth copying out, so that its steps need not read the whole tensor.
+        size = math.comb(len(index) + self.order - 1, self.order)
+        if size > min(len(self.values) // 8, 1 << 24):
+            return None
+        indices, index = kernels.MultiIndices(self.order, self.dim), index.astype(np.int32)
+        chunks = [self.values[indices.ranks(index[t])] for _, t in _chunks(self.order, len(index), 0, size)]
+        return Packed(np.concatenate(chunks), self.order, len(index))
+
+
+class SymmetricTensor(Tensor):
+    """A symmetric tensor in packed storage: C(n+m-1, m) numbers in place of n^m."""
 
     def __init__(self, *_: Any, **__: Any) -> None:
         raise TypeError("make a SymmetricTensor with from_dense, from_packed or from_function")
@@ -45,7 +88,7 @@ class SymmetricTensor(Stored):
                 f"a packed tensor of order {order} and dimension {dim} is a vector of length {size}, "
                 f"but values has shape {values.shape}"
             )
-        return cls._of(np.ascontiguousarray(values), order, dim)
+        return wrap(cls, Packed(np.ascontiguousarray(values), order, dim))
 
     @classmethod
     def from_dense(cls, array: Any) -> SymmetricTensor:
@@ -57,67 +100,19 @@ class SymmetricTensor(Stored):
                 "the array is not symmetric: "
                 + ", but ".join(f"{name_entry(index)} is {float(array[index])!r}" for index in pair)
             )
-        return cls._gather(array, threads)
+        return wrap(cls, packed_from_array(array, threads))
 
     @classmethod
     def from_function(cls, f: Callable[..., Any], order: int, dim: int) -> SymmetricTensor:
         """From f(i, j, k, ...), called in chunks on arrays of 0-based indices with i <= j <= k <= ..."""
         order, dim = order_and_dim(order, dim)
-        return cls._of(evaluate_range(f, order, dim, 0, packed_size(order, dim)), order, dim)
+        return wrap(cls, Packed(evaluate_range(f, order, dim, 0, packed_size(order, dim)), order, dim))
 
-    @classmethod
-    def _gather(cls, array: Floats, threads: int) -> SymmetricTensor:
-        order, dim = array.ndim, len(array)
-        return cls._of(kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads)
 
-    @classmethod
-    def _of(cls, values: Floats, order: int, dim: int, threads: int | None = None, first: int = 0) -> SymmetricTensor:
-        tensor = cls.__new__(cls)
-        tensor._values, tensor.order, tensor.dim, tensor._first = values, order, dim, first
-        tensor._build()
-        tensor._smallest_entry, tensor._largest = entry_range(
-            values, _name_rank(order, dim, first), thread_count(threads)
-        )
-        return tensor
-
-    _largest: float
-
-    def _build(self) -> None:
-        indices = kernels.MultiIndices(self.order, self.dim)
-        self._use(kernels.PackedKernel(self._values, indices, self._first))
-
-    @cached_property
-    def _log_largest(self) -> float:
-        return log_or_floor(self._largest)
-
-    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
-        for start, tuples in _chunks(self.order, self.dim, self._first, self._first + len(self._values)):
-            values = self._values[start - self._first :][: len(tuples)]
-            yield (tuples, values) if self._smallest_entry > 0 else (tuples[values != 0], values[values != 0])
-
-    def _pieces(self) -> Iterator[Rows]:
-        for tuples, values in self._entries():
-            yield Rows(RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True)
-
-    def _join(self, lowest: Ints) -> Ints:
-        lowest = lowest.copy()
-        for tuples, _ in self._entries():
-            kernels.join_rows(tuples.ravel(), None, self.order, lowest)
-            if not lowest.any():
-                break
-        return lowest
-
-    def _fill(self, dense: Floats) -> None:
-        _expand(self._values, dense)
-
-    def _restrict(self, index: Ints, blocks: Blocks | None = None) -> Tensor:
-        # A small block is worth copying out, so that its steps need not read the whole tensor.
-        size = math.comb(len(index) + self.order - 1, self.order)
-        if size > min(len(self._values) // 8, 1 << 24):
-            return super()._restrict(index, blocks)
-        indices, index = kernels.MultiIndices(self.order, self.dim), index.astype(np.int32)
-        parts = [self._values[indices.ranks(index[t])] for _, t in _chunks(self.order, len(index), 0, size)]
-        return self._of(np.concatenate(parts), self.order, len(index))
+def packed_from_array(array: Floats, threads: int) -> Packed:
+    """The entries with sorted indices, whether or not the array is symmetric."""
+    order, dim = array.ndim, len(array)
+    return Packed(kernels.MultiIndices(order, dim).gather(flat_view(array), threads), order, dim, threads=threads)
 
 
 def packed_size(order: int, dim: int) -> int:
@@ -164,15 +159,15 @@ def expand_rows(tuples: Ints, values: Floats, dense: Floats) -> None:
 
 def _expand(packed: Floats, dense: Floats) -> None:
     indices, flat = kernels.MultiIndices(dense.ndim, len(dense)), dense.reshape(-1)
-    for start in range(0, flat.size, PIECE):
-        at = np.arange(start, min(start + PIECE, flat.size))
+    for start in range(0, flat.size, ENTRIES_PER_PART):
+        at = np.arange(start, min(start + ENTRIES_PER_PART, flat.size))
         tuples = np.column_stack(np.unravel_index(at, dense.shape)).astype(np.int32)
         kernels.sort_rows(tuples.reshape(-1), None, dense.ndim)
         flat[at] = packed[indices.ranks(tuples)]
 
 
 def _chunks(order: int, dim: int, start: int, stop: int) -> Iterator[tuple[int, Ints]]:
-    indices, length = kernels.MultiIndices(order, dim), PIECE // order + 1
+    indices, length = kernels.MultiIndices(order, dim), ENTRIES_PER_PART // order + 1
     for at in range(start, stop, length):
         yield at, indices.between(at, min(at + length, stop))
 

@@ -1,4 +1,4 @@
-"""A principal subtensor that copies nothing: the whole tensor, on vectors that are zero elsewhere."""
+"""Principal subtensors: a tensor on some of its indices."""
 
 from __future__ import annotations
 
@@ -9,14 +9,20 @@ import numpy as np
 from .._base.blocks import Blocks
 from .._base.types import Floats, Ints
 from .._base.wide import Wide
-from .base import Tensor
+from .protocol.storage import Storage
 
 
-class Principal(Tensor):
-    def __init__(self, whole: Tensor, index: Ints, blocks: Blocks | None) -> None:
+def restrict(storage: Storage, index: Ints, blocks: Blocks | None = None) -> Storage:
+    """The principal subtensor on an ascending index, without the entries that cross its given blocks."""
+    return storage.principal_copy(index, blocks) or Principal(storage, index, blocks)
+
+
+class Principal(Storage):
+    """A view that copies nothing: the whole tensor, on vectors that are zero elsewhere."""
+
+    def __init__(self, whole: Storage, index: Ints, blocks: Blocks | None) -> None:
         self.order, self.dim, self.symmetric = whole.order, len(index), whole.symmetric
-        self._depth, self._floor = whole._depth, whole._floor
-        self._has_jacobian, self._jacobian_cost = whole._has_jacobian, whole._jacobian_cost
+        self.rounding, self.has_exact_jacobian = whole.rounding, whole.has_exact_jacobian
         self._whole, self._index = whole, index
         self._within = np.full(whole.dim, -1, np.int32)
         self._within[index] = 0 if blocks is None else blocks.labels
@@ -28,23 +34,26 @@ class Principal(Tensor):
         padded.put(self._index, x)
         return padded
 
-    def _contract(self, x: Floats, threads: int) -> Floats:
+    def contract(self, x: Floats, threads: int) -> Floats:
         if self._has_crossings:
-            return self._contract_wide(Wide.of(x), None, threads).narrow()
+            return self.contract_wide(Wide.of(x), None, threads).narrow()
         padded = np.zeros(self._whole.dim)
         padded[self._index] = x
-        return self._whole._contract(padded, threads)[self._index]
+        return self._whole.contract(padded, threads)[self._index]
 
-    def _contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
-        return self._whole._contract_wide(self._padded(x, 1.0), self._within, threads).take(self._index)
+    def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
+        return self._whole.contract_wide(self._padded(x, 1.0), self._within, threads).take(self._index)
 
-    def _jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
-        whole = self._whole._jacobian(self._padded(x, 1.0), self._padded(divisors, 1.0), self._within, threads)
+    def jacobian_cost(self) -> float:
+        return self._whole.jacobian_cost()
+
+    def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
+        whole = self._whole.jacobian(self._padded(x, 1.0), self._padded(divisors, 1.0), self._within, threads)
         kept = np.concatenate([self._index, np.arange(self._whole.dim, whole.shape[0])])
         return whole[kept][:, kept]
 
-    def _is_symmetric(self, exactly: bool) -> bool:
-        return self._whole._is_symmetric(exactly)
+    def is_symmetric(self, exactly: bool) -> bool:
+        return self._whole.is_symmetric(exactly)
 
-    def _restrict(self, index: Ints, blocks: Blocks | None = None) -> Tensor:
+    def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage:
         return Principal(self._whole, self._index[index], blocks)

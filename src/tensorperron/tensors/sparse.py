@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,105 +13,100 @@ from .._base.arrays import real_array, unmasked_array
 from .._base.checks import order_and_dim
 from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints
+from .._base.wide import log_or_floor
 from .._kernels import kernels
 from .._kernels.scans import entry_range, name_entry
-from .base import Tensor, log_or_floor
 from .cubical import is_mapped
 from .packed import expand_rows, symmetric_weights
-from .rows import RowList, Rows
+from .protocol.storage import Storage
+from .row_list import RowList
+from .rows import Rows
+from .tensor import Tensor
 
 # A matrix with this many entries is tested for symmetry before a solve.
 _WORTH_HALVING = 1 << 14
 
 
-class SparseTensor(Rows):
-    """A tensor from 0-based `indices` of shape (nnz, order) and their `values`; repeats add up.
+class Sparse(Rows):
+    """Checked rows and their values. If the tensor is symmetric, `folded` has the values times their multiplicities."""
 
-    If `symmetric`, each row stands for all its permutations, each of which has the row's value.
-    """
+    file_base: int | None = None  # where a file's indices were found to start
 
-    # Where a file's indices were found to start.
-    _file_base: int | None = None
-
-    def __init__(self, indices: Any, values: Any, dim: int, symmetric: bool = False) -> None:
-        self._take(indices, values, dim, symmetric, 0)
-
-    @classmethod
-    def _partition(cls, indices: Any, values: Any, dim: int, symmetric: bool, first: int) -> SparseTensor:
-        """The rows from `first` on of a longer list, whose numbers the errors give."""
-        tensor = cls.__new__(cls)
-        tensor._take(indices, values, dim, symmetric, first)
-        return tensor
-
-    def _take(self, indices: Any, values: Any, dim: int, symmetric: bool, first: int) -> None:
-        table = index_table(indices)
-        order, dim = order_and_dim(table.shape[1], dim)
-        values = real_array(values, "values")
-        if values.shape != (len(table),):
-            raise InvalidInputError(
-                f"the lengths do not match: {len(table)} rows of indices, but values of shape {values.shape}"
-            )
-        if table.size and not (table.min() >= 0 and table.max() < dim):
-            row = int(np.argmax(((table < 0) | (table >= dim)).any(axis=1)))
-            raise InvalidInputError(
-                f"{name_entry(table[row])}, in row {first + row}, has an index out of range: "
-                f"dimension {dim} allows 0 to {dim - 1}"
-            )
-        values = np.array(values)
-        smallest, _ = entry_range(values, lambda row: f"{name_entry(table[row])}, in row {first + row},")
-        if smallest == 0:
-            table, values = table[values > 0], values[values > 0]
-        rows = RowList(table.astype(np.int32, order="C").ravel(), None, order)
-        if symmetric:
-            kernels.sort_rows(*rows)
-        self._hold(rows, values, symmetric_weights(rows.table, values) if symmetric else None, dim)
-
-    def _hold(self, rows: RowList, values: Floats, folded: Floats | None, dim: int) -> None:
-        """Take checked arrays as they are; `folded` is the weights of a symmetric tensor."""
-        self._values = values
+    def __init__(self, rows: RowList, values: Floats, folded: Floats | None, dim: int) -> None:
+        self.values = values
         if folded is None:
             super().__init__(rows, values, dim, False)
         else:
             super().__init__(rows, folded, dim, True, 2 * rows.width)
 
-    def _slice(self, start: int, stop: int) -> Rows:
-        part = super()._slice(start, stop)
-        vars(part)["_values"] = self._values[start:stop]
+    def between(self, start: int, stop: int) -> Self:
+        part = super().between(start, stop)
+        part.values = self.values[start:stop]
         return part
 
-    def _entries(self) -> Iterator[tuple[Ints, Floats]]:
-        yield merged_entries(self._rows, self._values)
+    def entries(self) -> Iterator[tuple[Ints, Floats]]:
+        yield merged_entries(self.rows, self.values)
 
-    def _fill(self, dense: Floats) -> None:
+    def fill(self, dense: Floats) -> None:
         if self.symmetric:
-            expand_rows(self._rows.table, self._values, dense)
+            expand_rows(self.rows.table, self.values, dense)
         else:
-            np.add.at(dense, tuple(self._rows.table.T), self._values)
+            np.add.at(dense, tuple(self.rows.table.T), self.values)
 
     @cached_property
-    def _log_largest(self) -> float:
-        totals = self._values if self._is_ascending else kernels.merge_rows(*self._rows, self._values)
+    def log_largest(self) -> float:
+        totals = self.values if self._is_ascending else kernels.merge_rows(*self.rows, self.values)
         return log_or_floor(min(kernels.extremes(totals)[1], 1e308))
 
     @property
     def _is_ascending(self) -> bool:
-        return kernels.is_ascending(self._rows.table)
+        return kernels.is_ascending(self.rows.table)
 
-    def _for_one_solve(self) -> Tensor:
-        if (
-            self.order == 2
-            and not self.symmetric
-            and len(self._values) >= _WORTH_HALVING
-            and not is_mapped(self._values)
-        ):
-            heads, columns = self._rows.table.T
+    def for_one_solve(self) -> Storage:
+        if self.order == 2 and not self.symmetric and len(self.values) >= _WORTH_HALVING and not is_mapped(self.values):
+            heads, columns = self.rows.table.T
             if self._is_ascending:
                 starts = np.concatenate([[0], np.cumsum(np.bincount(heads, minlength=self.dim))])
-                return symmetric_half(starts, columns, self._values) or self
-        return super()._for_one_solve()
+                return symmetric_half(starts, columns, self.values) or self
+        return super().for_one_solve()
 
 
-def symmetric_half(starts: Ints, columns: Ints, values: Floats) -> SparseTensor | None:
+class SparseTensor(Tensor):
+    """A tensor from 0-based `indices` of shape (nnz, order) and their `values`; repeats add up.
+
+    If `symmetric`, each row stands for all its permutations, each of which has the row's value.
+    """
+
+    def __init__(self, indices: Any, values: Any, dim: int, symmetric: bool = False) -> None:
+        super().__init__(checked_sparse(indices, values, dim, symmetric))
+
+
+def checked_sparse(indices: Any, values: Any, dim: int, symmetric: bool, first: int = 0) -> Sparse:
+    """A copy of the caller's entries. Errors number the rows from `first`, for a part of a longer list."""
+    table = index_table(indices)
+    order, dim = order_and_dim(table.shape[1], dim)
+    values = real_array(values, "values")
+    if values.shape != (len(table),):
+        raise InvalidInputError(
+            f"the lengths do not match: {len(table)} rows of indices, but values of shape {values.shape}"
+        )
+    if table.size and not (table.min() >= 0 and table.max() < dim):
+        row = int(np.argmax(((table < 0) | (table >= dim)).any(axis=1)))
+        raise InvalidInputError(
+            f"{name_entry(table[row])}, in row {first + row}, has an index out of range: "
+            f"dimension {dim} allows 0 to {dim - 1}"
+        )
+    values = np.array(values)
+    smallest, _ = entry_range(values, lambda row: f"{name_entry(table[row])}, in row {first + row},")
+    if smallest == 0:
+        table, values = table[values > 0], values[values > 0]
+    rows = RowList(table.astype(np.int32, order="C").ravel(), None, order)
+    if symmetric:
+        kernels.sort_rows(*rows)
+    return Sparse(rows, values, symmetric_weights(rows.table, values) if symmetric else None, dim)
+
+
+def symmetric_half(starts: Ints, columns: Ints, values: Floats) -> Sparse | None:
     """A CSR matrix in symmetric storage, if it is positive and exactly symmetric, and its rows ascend.
 
     That halves the work of a step, and makes the block structure and the lower bound cheap.
@@ -123,10 +118,9 @@ def symmetric_half(starts: Ints, columns: Ints, values: Floats) -> SparseTensor 
     if smallest <= 0 or largest == math.inf:
         return None
     rows, values = rows.tiled(values, len(starts) - 1)
-    tensor = SparseTensor.__new__(SparseTensor)
-    tensor._hold(rows, values, symmetric_weights(rows.table, values), len(starts) - 1)
-    tensor._log_largest = log_or_floor(largest)
-    return tensor
+    half = Sparse(rows, values, symmetric_weights(rows.table, values), len(starts) - 1)
+    half.log_largest = log_or_floor(largest)
+    return half
 
 
 def merged_entries(rows: RowList, values: Floats) -> tuple[Ints, Floats]:

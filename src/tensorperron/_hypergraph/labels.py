@@ -1,0 +1,66 @@
+"""From labels to the numbers 0, 1, 2, ..."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.arrays import is_masked
+from .._base.checks import MAX_DIM
+from .._base.errors import InvalidInputError
+from .._base.types import Ints, Labels, label_list
+from .._kernels import kernels
+
+
+def number_integers(values: Ints) -> tuple[Ints, Ints]:
+    """(each value's position among the distinct values, flat; those values in ascending order)."""
+    if not values.size:
+        return np.empty(0, np.int32), np.empty(0, np.int64)
+    if values.min() < 0 or (top := int(values.max())) > min(4 * values.size + 1024, MAX_DIM - 1):
+        labels, positions = np.unique(values.ravel(), return_inverse=True)
+        return positions.astype(np.int32), labels
+    members = values.astype(np.int32, order="C").ravel()
+    return members, kernels.close_gaps(members, top + 1)
+
+
+def number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
+    if isinstance(edges, str | bytes):
+        raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
+    if isinstance(edges, np.ndarray) and not is_masked(edges):
+        edges = edges.tolist()
+    try:
+        edges = list(edges.values() if isinstance(edges, Mapping) else edges)
+        if not set(map(type, edges)) <= {list, tuple, set, frozenset}:
+            edges = list(map(_listed, edges))
+        flat = list(itertools.chain.from_iterable(edges))
+        labels: list[Any] = list(dict.fromkeys(flat))
+    except TypeError as error:
+        raise InvalidInputError(f"edges must be iterables of hashable labels: {error}") from None
+    kinds = set(map(type, labels))
+    if all(issubclass(kind, int | np.integer) for kind in kinds):
+        labels.sort()
+    elif any(issubclass(kind, float | np.floating) for kind in kinds) and any(label != label for label in labels):
+        raise InvalidInputError("a label is NaN; give edges of mixed sizes as lists, with no padding")
+    numbers = {label: number for number, label in enumerate(labels)}
+    members = np.fromiter(map(numbers.__getitem__, flat), np.int32, len(flat))
+    return members, np.fromiter(map(len, edges), np.int64, len(edges)), labels
+
+
+def _listed(labels: Any) -> Any:
+    """Labels as Python's own objects. A masked one is padding."""
+    if is_masked(labels) and labels.ndim == 1:
+        labels = labels.compressed()
+    return labels.tolist() if isinstance(labels, np.ndarray) else tuple(labels)
+
+
+def put_first(nodes: Any, members: Ints, labels: Labels) -> tuple[Ints, Labels]:
+    labels = label_list(labels)
+    try:
+        ordered = dict.fromkeys(itertools.chain(_listed(nodes), labels))
+    except TypeError as error:
+        raise InvalidInputError(f"nodes must be an iterable of hashable labels: {error}") from None
+    numbers = {label: number for number, label in enumerate(ordered)}
+    return np.fromiter(map(numbers.__getitem__, labels), np.int32, len(labels))[members], list(ordered)

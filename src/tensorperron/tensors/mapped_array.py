@@ -1,0 +1,40 @@
+"""An array in a file that is not contiguous doubles, converted a part at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Floats
+from .._base.wide import log_or_floor
+from .cubical import require_cubical
+from .dense import Dense, dense_part
+from .parts import SumOfParts
+from .protocol.contraction import Rounding
+
+_ENTRIES_PER_CONVERSION = 1 << 20
+
+
+class MappedArray(SumOfParts):
+    def __init__(self, array: Any) -> None:
+        require_cubical(array.shape)
+        self.array, self.order, self.dim = array, array.ndim, len(array)
+        smallest, largest, depths, floors = zip(
+            *((*part.check(), *part.rounding) for part in self.parts()), strict=True
+        )
+        self.smallest_entry, self.log_largest = min(smallest), log_or_floor(max(largest))
+        self.rounding = Rounding(max(depths) + 32, sum(floors))  # the parts are added in pairs
+
+    def parts(self) -> Iterator[Dense]:
+        count, fortran = _ENTRIES_PER_CONVERSION * self.dim // self.array.size + 1, np.isfortran(self.array)
+        for first in range(0, self.dim, count):
+            slices = self.array[..., first : first + count] if fortran else self.array[first : first + count]
+            yield dense_part(slices, first, fortran)
+
+    def contract(self, x: Floats, threads: int) -> Floats:
+        return self.add_up(lambda part: part.contract(x, threads), np.add)
+
+    def fill(self, dense: Floats) -> None:
+        dense[...] = self.array

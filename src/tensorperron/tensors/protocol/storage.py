@@ -1,0 +1,56 @@
+"""The class that storages derive from."""
+
+from __future__ import annotations
+
+from ..._base.blocks import Blocks
+from ..._base.types import Floats, Ints
+from ..._kernels import kernels
+from .block_structure import BlockStructure
+from .entries import Entries
+from .jacobian import Jacobian
+
+# (x, log(q / λ), λ, min q, max q, residual)
+Measured = tuple[Floats, Floats, float, float, float, float]
+
+
+class Storage(BlockStructure, Jacobian, Entries):
+    """A contraction with every capability at its default. A new storage can be as short as this:
+
+        class Diagonal(Storage):
+            def __init__(self, values, order):
+                self.values, self.order, self.dim = values, order, len(values)
+                self.rounding = Rounding(depth=order, floor=1e-300)
+
+            def contract(self, x, threads):
+                return self.values * x ** (self.order - 1)
+
+    The methods below are shortcuts: overriding one changes a solve's time, and not its answer.
+    """
+
+    takes_negative_x = True
+    # The contractions made so far, in a storage that counts them because probing may make many.
+    calls = 0
+
+    def step(self, x: Floats, step: Floats | None, threads: int) -> Measured | None:
+        """Move to x * exp(step) and measure it; None if that needs more range than a double has."""
+        moved = kernels.advance(x, step, self.order)
+        if moved is None:
+            return None
+        found = kernels.measure(moved, self.contract(moved, threads), self.order, self.rounding.floor)
+        return None if found is None else (moved, *found)
+
+    def for_one_solve(self) -> Storage:
+        """The same tensor in its best form for solving, with any state that one solve must keep to itself."""
+        return self
+
+    def for_blocks(self) -> Storage:
+        """The same tensor in its best form for splitting into blocks."""
+        return self
+
+    def stand_in(self, threads: int) -> Storage | None:
+        """A much cheaper tensor that probably has the same entries."""
+        return None
+
+    def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:
+        """What `principal.restrict` asks for, where a copy is cheaper than a view of the whole."""
+        return None

@@ -1,0 +1,77 @@
+"""Lists of rows: the indices of sparse entries, or the members of edges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.types import Ints, Mask
+from .._kernels import kernels
+
+
+class RowList(NamedTuple):
+    """Row i is members[offsets[i]:offsets[i + 1]], or `width` members wide where offsets is None."""
+
+    members: Ints
+    offsets: Ints | None
+    width: int
+
+    @staticmethod
+    def of_sizes(members: Ints, sizes: Ints, width: int | None = None) -> RowList:
+        width = width or int(sizes.max(initial=2))
+        if (sizes == width).all():
+            return RowList(members, None, width)
+        return RowList(members, np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)]), width)
+
+    @property
+    def length(self) -> int:
+        return len(self.members) // self.width if self.offsets is None else len(self.offsets) - 1
+
+    @property
+    def sizes(self) -> Ints:
+        return np.broadcast_to(self.width, self.length) if self.offsets is None else np.diff(self.offsets)
+
+    @property
+    def starts(self) -> Ints:
+        return np.arange(self.length + 1) * self.width if self.offsets is None else self.offsets
+
+    @property
+    def table(self) -> Ints:
+        """The rows as a matrix, where they have one size."""
+        return self.members.reshape(-1, self.width)
+
+    def between(self, start: int, stop: int) -> RowList:
+        if self.offsets is None:
+            return RowList(self.table[start:stop].ravel(), None, self.width)
+        offsets = self.offsets[start : stop + 1]
+        return RowList(self.members[offsets[0] : offsets[-1]], offsets - offsets[0], self.width)
+
+    def take(self, rows: Ints, width: int | None = None) -> RowList:
+        """The given rows, in that order; by default the width becomes their largest size, and at least 2."""
+        if self.offsets is None and len(rows):
+            return RowList(self.table.take(rows, axis=0).ravel(), None, self.width)
+        sizes = self.sizes[rows]
+        at = np.repeat(self.starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        return RowList.of_sizes(self.members[at], sizes, width)
+
+    def on_nodes(self, chosen: Mask, width: int | None = None) -> tuple[RowList, Mask]:
+        """The rows whose members are all chosen, renumbered, and which rows those are."""
+        numbers = np.cumsum(chosen, dtype=np.int32) - 1
+        members, kept = kernels.restrict_rows(*self, chosen.astype(np.int32) - 1, numbers)
+        return RowList.of_sizes(members, self.sizes[kept], width), kept
+
+    def tiled(self, weights: Any, dim: int) -> tuple[RowList, Any]:
+        """Rows of one size with their weights, in an order that is kind to the cache where that pays."""
+        if dim < 1 << 15 or self.length < max(1 << 17, 2 * dim):
+            return self, weights
+        members, weights = kernels.tile_rows(self.table, weights, dim)
+        return self._replace(members=members), weights
+
+    def by_size(self) -> Iterator[tuple[Ints, Ints]]:
+        """For each size, the numbers of its rows and their members as a matrix."""
+        sizes, starts = self.sizes, self.starts
+        for size in np.flatnonzero(np.bincount(sizes)):
+            rows = np.flatnonzero(sizes == size)
+            yield rows, self.members[starts[rows, None] + np.arange(size)]

@@ -1,0 +1,67 @@
+"""What users hold: a storage behind a small public face."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from typing import Any, TypeVar
+
+from .._base.checks import thread_count
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Labels, label_list
+from .._kernels import kernels
+from .._kernels.scans import checked_vector
+from .cubical import new_dense
+from .protocol.storage import Storage
+
+
+class Tensor:
+    """A nonnegative cubical tensor."""
+
+    def __init__(self, storage: Storage, labels: Labels | None = None) -> None:
+        self._storage, self._labels = storage, labels
+        self.order, self.dim, self.symmetric = storage.order, storage.dim, storage.symmetric
+
+    @property
+    def labels(self) -> list[Hashable] | None:
+        """The nodes that the indices stand for, if they stand for any."""
+        return None if self._labels is None else label_list(self._labels)
+
+    def contract(self, x: Any, *, threads: int | None = None) -> Floats:
+        """A x^(m-1): the tensor times x in every mode but the first."""
+        x = checked_vector(x, self.dim, "x")
+        if not self._storage.takes_negative_x and x.min() < 0:
+            raise InvalidInputError("with such large edges of mixed sizes, x must be nonnegative")
+        g = self._storage.contract(x, thread_count(threads)) if self.dim else x.copy()
+        if kernels.extremes(g)[1] == math.inf:
+            raise InvalidInputError("the contraction overflows a double; scale x down")
+        return g
+
+    def to_dense(self) -> Floats:
+        """All n^m entries, as a new array."""
+        dense = new_dense(self.order, self.dim)
+        if self.dim:
+            self._storage.fill(dense)
+        return dense
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of order {self.order} and dimension {self.dim}>"
+
+
+AnyTensor = TypeVar("AnyTensor", bound=Tensor)
+
+
+def wrap(kind: type[AnyTensor], storage: Storage, labels: Labels | None = None) -> AnyTensor:
+    """A tensor of that class around a storage that is already built."""
+    tensor = kind.__new__(kind)
+    Tensor.__init__(tensor, storage, labels)
+    return tensor
+
+
+def storage_of(tensor: Tensor) -> Any:
+    return tensor._storage
+
+
+def labels_of(tensor: Tensor) -> Labels | None:
+    """As they are held, which may be an array."""
+    return tensor._labels
