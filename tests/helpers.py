@@ -70,3 +70,16 @@ def run_python(script, *arguments, **options):
     return subprocess.run(
         [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
     )
+
+
+def random_case(seed, decades=16):
+    rng = np.random.default_rng(seed)
+    order = int(rng.integers(2, 6))
+    dim = int(rng.integers(1, {2: 16, 3: 8, 4: 5, 5: 4}[order] + 1))
+    density = rng.choice([1, 0.4, *(np.array([1, 2, 4]) / dim ** (order - 1))])
+    array = 10 ** rng.uniform(-decades / 2, decades / 2, (dim,) * order) * (rng.random((dim,) * order) < density)
+    if seed % 5 == 0:  # equal diagonal entries make tied blocks
+        array[(np.arange(dim),) * order] = rng.choice([0, 1e9], dim)
+    if seed % 3 == 0:
+        array = array[tuple(np.sort(np.indices(array.shape), axis=0))]
+    return rng, array, seed % 3 == 0

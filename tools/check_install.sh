@@ -11,7 +11,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-mode=$1 python=${2:-python} tests=(tests/test_c_api.py -k example) pins=()
+mode=$1 python=${2:-python} tests=(tests/capi -k example) pins=()
 case $mode in
     wheel | audit) python -m build --outdir dist "$top" > build.log 2>&1 || { cat build.log; exit 1; } ;;
     git) ;;

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[1]
-ROUNDING = "tests/test_rounding.py"
+ROUNDING = "tests/solver/test_rounding.py"
 
 
 class Fault(NamedTuple):
@@ -29,11 +29,11 @@ class Fault(NamedTuple):
 
 FAULTS = [
     Fault(
-        "dense: padding rows outside the slab",
+        "dense: padding rows outside the part",
         "ext/dense.pyx",
         "else rows[0]",
         "else &self.values[numbers[0] * self.length]",
-        "tests/test_splitting.py::test_dense",
+        "tests/kernels/test_splitting.py::test_dense",
     ),
     Fault("dense: along a run", "ext/dense.pyx", "min(self.length, <int64_t>RUN) // (2 * simd.lanes) + "),
     Fault("dense: over the runs", "ext/dense.pyx", " + self.length // RUN"),
@@ -48,24 +48,24 @@ FAULTS = [
     Fault("sparse: repeats in a row", "ext/sparse.pyx", " * (self.order if self.symmetric else 1)"),
     Fault("sparse: the product", "ext/sparse.pyx", " + order + 4", " + 4"),
     Fault("blow-up: the series", "ext/blowup.pyx", "2 * depth + 3 * self.order + 12", "12"),
-    Fault("C: a step's bounds", "ext/_core.pyx", " * (1 + handle.error)", "", "tests/test_c_api.py::test_the_api"),
+    Fault("C: a step's bounds", "ext/_core.pyx", " * (1 + handle.error)", "", "tests/capi/test_c_api.py::test_the_api"),
     Fault("sparse: folded weights", "src/tensorperron/tensors/sparse.py", ", 2 * rows.width"),
-    Fault("signless: the degrees", "src/tensorperron/tensors/adjacency.py", ", adjacency._depth + 1"),
-    Fault("slabs: the deepest", "src/tensorperron/tensors/streamed.py", "max(depths)", "depths[-1]"),
-    Fault("operator: its sums", "src/tensorperron/tensors/operator.py", "min(self.order * self.dim, 4096) + "),
+    Fault("signless: the degrees", "src/tensorperron/_hypergraph/adjacency.py", ", adjacency.rounding.depth + 1"),
+    Fault("mapped: the deepest part", "src/tensorperron/tensors/mapped_array.py", "max(depths)", "depths[-1]"),
+    Fault("operator: its sums", "src/tensorperron/tensors/operator.py", "min(order * dim, 4096) + "),
     Fault(
         "shards: the deepest",
         "src/tensorperron/distributed/sharded.py",
-        "max(part.depth for",
-        "min(part.depth for",
-        "tests/test_distributed.py::test_the_bounds_allow_for_the_deepest_shard",
+        "max(part.rounding.depth for",
+        "min(part.rounding.depth for",
+        "tests/distributed/test_cluster.py::test_the_bounds_allow_for_the_deepest_shard",
     ),
-    Fault("bounds: the contraction", "src/tensorperron/methods/problem.py", "tensor._depth + "),
-    Fault("bounds: the power", "src/tensorperron/methods/problem.py", " + 2 * tensor.order"),
-    Fault("bounds: Rayleigh", "src/tensorperron/methods/problem.py", "2 * min(tensor.dim, 72)", "0"),
-    Fault("bounds: lower", "src/tensorperron/methods/problem.py", " * (1 - self.error)"),
-    Fault("bounds: upper", "src/tensorperron/methods/problem.py", " * (1 + self.error)"),
-    Fault("bounds: subnormals", "src/tensorperron/methods/problem.py", "tensor._floor * 2.0**-58", "0"),
+    Fault("bounds: the contraction", "src/tensorperron/_solver/rounding.py", "storage.rounding.depth + "),
+    Fault("bounds: the power", "src/tensorperron/_solver/rounding.py", " + 2 * storage.order"),
+    Fault("bounds: Rayleigh", "src/tensorperron/_solver/rounding.py", "2 * min(storage.dim, 72)", "0"),
+    Fault("bounds: lower", "src/tensorperron/_solver/rounding.py", " * (1 - self.relative)"),
+    Fault("bounds: upper", "src/tensorperron/_solver/rounding.py", " * (1 + self.relative)"),
+    Fault("bounds: subnormals", "src/tensorperron/_solver/rounding.py", "storage.rounding.floor * 2.0**-58", "0"),
 ]
 
 

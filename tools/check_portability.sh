@@ -6,7 +6,7 @@ top=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-flags=(-O3 -std=c99 -Wall -Wextra -Werror -I"$top/ext/simd" "$top"/ext/simd/*.c "$top/tests/c/loops.c" -lm)
+flags=(-O3 -std=c99 -Wall -Wextra -Werror -I"$top/ext/simd" "$top"/ext/simd/*.c "$top/tests/capi/loops.c" -lm)
 
 clang "${flags[@]}" -o clang-loops && ./clang-loops
 aarch64-linux-gnu-gcc -static "${flags[@]}" -o arm-loops && qemu-aarch64 ./arm-loops

@@ -10,8 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tensorperron as tp
 from tensorperron import gallery
-
-from .helpers import METHODS, as_operator, as_sparse, assert_solves, random_symmetric
+from tests.helpers import METHODS, as_operator, as_sparse, assert_solves, random_symmetric
 
 PAPER = {"stop": "residual", "tol": 1e-8, "max_iter": 200}
 PROBLEMS = {

@@ -19,8 +19,7 @@ from tensorperron.tensors import mapped_array
 from tensorperron.tensors.dense import dense_part
 from tensorperron.tensors.packed import Packed
 from tensorperron.tensors.tensor import Tensor
-
-from .helpers import run_python
+from tests.helpers import run_python
 
 DTYPES = ["?", "i1", "u1", "<i2", ">u2", "<i4", ">i4", "<u8", ">i8", "<f2", "<f4", ">f4", "<f8", ">f8", "g"]
 INDEX_DTYPES = ["i1", "u1", ">i2", "<u2", "<i4", ">i4", "<i8", ">u8", "<f4", ">f8"]

@@ -10,8 +10,7 @@ from numpy.testing import assert_allclose
 
 import tensorperron as tp
 from tensorperron._base.wide import Wide
-
-from .helpers import exact_blowup
+from tests.helpers import exact_blowup
 
 
 def explicit_tensor(edges, weights, order, dim):

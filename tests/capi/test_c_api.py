@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from .helpers import run_python
+from tests.helpers import run_python
 
-TOP = Path(__file__).parents[1]
+TOP = Path(__file__).parents[2]
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 
 pytestmark = pytest.mark.skipif(
@@ -40,7 +40,7 @@ def build(source, folder):
 
 @pytest.fixture(scope="module")
 def program(tmp_path_factory):
-    return build(TOP / "tests" / "c" / "api.c", tmp_path_factory.mktemp("c"))
+    return build(TOP / "tests" / "capi" / "api.c", tmp_path_factory.mktemp("c"))
 
 
 @pytest.mark.parametrize("part", ["answers", "rounding", "errors", "threads", "without_gil", "leaks"])

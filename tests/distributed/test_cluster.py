@@ -10,10 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tensorperron as tp
-
-from .hard_cases import loose_tail, random_triples
-from .helpers import as_sparse, assert_solves
-from .test_properties import random_case
+from tests.hard_cases import loose_tail, random_triples
+from tests.helpers import as_sparse, assert_solves, random_case
 
 pytest.importorskip("distributed")
 import dask.array as da

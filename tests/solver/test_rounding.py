@@ -17,8 +17,7 @@ from tensorperron.tensors import mapped_array
 from tensorperron.tensors.dense import dense_part
 from tensorperron.tensors.packed import Packed
 from tensorperron.tensors.tensor import Tensor
-
-from .helpers import exact_blowup
+from tests.helpers import exact_blowup
 
 U = 2.0**-53
 # Added to a number just over 1, the first is lost, and the second counts double.

@@ -10,9 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import tensorperron as tp
-
-from .hard_cases import random_triples
-from .helpers import run_python
+from tests.hard_cases import random_triples
+from tests.helpers import run_python
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 

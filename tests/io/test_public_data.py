@@ -5,8 +5,7 @@ import csv
 import pytest
 
 import tensorperron as tp
-
-from . import public_data
+from tests import public_data
 
 
 @pytest.mark.parametrize("name", public_data.HYPERGRAPHS)

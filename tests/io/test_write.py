@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tensorperron as tp
 
-RELEASED = Path(__file__).parent / "data"
+RELEASED = Path(__file__).parents[1] / "data"
 
 
 def saved_kinds():

@@ -9,8 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tensorperron as tp
-
-from .helpers import as_operator, as_sparse, assert_solves, random_symmetric
+from tests.helpers import as_operator, as_sparse, assert_solves, random_symmetric
 
 
 def test_packed_order_and_round_trips(rng):

@@ -14,8 +14,7 @@ from tensorperron._kernels import kernels
 from tensorperron.reference import kernels as reference
 from tensorperron.tensors.packed import Packed
 from tensorperron.tensors.tensor import Tensor
-
-from .helpers import random_symmetric, run_python
+from tests.helpers import random_symmetric, run_python
 
 SMALL = [(m, n) for m in range(2, 9) for n in (1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 33) if n**m < 1e5]
 THREADED = [(2, 515), (3, 67), (4, 23), (8, 5)]

@@ -7,9 +7,8 @@ import pytest
 
 import tensorperron as tp
 from tensorperron.methods import m_matrix
-
-from . import hard_cases
-from .helpers import as_sparse, assert_solves
+from tests import hard_cases
+from tests.helpers import as_sparse, assert_solves
 
 
 @pytest.mark.parametrize("name", hard_cases.CASES)

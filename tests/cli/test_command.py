@@ -14,10 +14,9 @@ import pytest
 import scipy.io
 
 import tensorperron as tp
+from tests.helpers import run_python
 
-from .helpers import run_python
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 RECIPES, PROBLEM3 = EXAMPLES / "recipes.csv", EXAMPLES / "problem3.tns"
 
 

@@ -8,8 +8,7 @@ import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tensorperron as tp
-
-from .helpers import assert_solves
+from tests.helpers import assert_solves
 
 EDGES = [["a", "b", "c"], ["c", "d"], ["d", "e", "a", "b"], ["b", "e"]]
 WEIGHTS = [1, 2.5, 3, 4]

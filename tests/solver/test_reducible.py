@@ -6,10 +6,8 @@ from numpy.testing import assert_allclose
 
 import tensorperron as tp
 from tensorperron.tensors import dense
-
-from .hard_cases import loose_tail
-from .helpers import METHODS, as_operator, as_sparse, assert_solves
-from .test_properties import random_case
+from tests.hard_cases import loose_tail
+from tests.helpers import METHODS, as_operator, as_sparse, assert_solves, random_case
 
 
 def cube(dim, **entries):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .helpers import run_python
+from tests.helpers import run_python
 
 SCRIPT = """
 import sys, warnings
@@ -15,12 +15,13 @@ assert ["NumPy" in str(warning.message) for warning in caught] == [True]
 assert tp.instruction_set() == "numpy"
 
 import pytest
-sys.exit(pytest.main(["-q", "tests/test_tensors.py", "tests/test_hypergraph.py", "tests/test_reducible.py",
-                      "tests/test_hard_cases.py", "-k", sys.argv[1]]))
+sys.exit(pytest.main(["-q", "tests/tensors/test_storages.py", "tests/hypergraph/test_hypergraph.py",
+                      "tests/centrality/test_h_eigenvector.py", "tests/solver/test_reducible.py",
+                      "tests/methods/test_hard_cases.py", "-k", sys.argv[1]]))
 """
 
 
 def test_the_other_tests_pass_on_numpy():
     slow = "1e6 or thousands or cascade or shuffled or core_with or tiled or streamed"
-    done = run_python(SCRIPT, f"not ({slow})", cwd=Path(__file__).parents[1])
+    done = run_python(SCRIPT, f"not ({slow})", cwd=Path(__file__).parents[2])
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr
