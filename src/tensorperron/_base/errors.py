@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
 import os
-import sys
 import warnings
 from contextvars import ContextVar
 
@@ -33,7 +33,7 @@ def warn(message: str) -> None:
     if (collected := collected_warnings.get()) is not None:
         collected.append(message)
         return
-    frame, level, package = sys._getframe(), 1, os.path.dirname(os.path.dirname(__file__)) + os.sep
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
+    frame, level, package = inspect.currentframe(), 1, os.path.dirname(os.path.dirname(__file__)) + os.sep
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(printable(message), stacklevel=level)

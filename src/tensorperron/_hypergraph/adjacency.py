@@ -62,21 +62,21 @@ class AdjacencyRows(Rows, OfHypergraph):
 
     def with_order(self, nodes: Mask, order: int) -> AdjacencyRows:
         edges, kept = self.rows.on_nodes(nodes, order)
-        return AdjacencyRows(edges, self._edge_weights()[kept], int(np.count_nonzero(nodes)), self.extra_depth)
+        return AdjacencyRows(edges, self.edge_weights()[kept], int(np.count_nonzero(nodes)), self.extra_depth)
 
-    def _edge_weights(self) -> Floats:
+    def edge_weights(self) -> Floats:
         return np.ones(self.rows.length) if self.weights is None else self.weights
 
     def entries(self) -> Iterator[tuple[Ints, Floats]]:
-        yield _merged(*self._blown_up())
+        yield _merged(*self.blown_up())
 
-    def _blown_up(self) -> tuple[Ints, Floats]:
+    def blown_up(self) -> tuple[Ints, Floats]:
         """Sorted indices and values: one row for each way that an edge's members fill the places."""
         counts = np.bincount(self.rows.sizes).tolist()
         total = sum(count * math.comb(self.order - 1, size - 1) for size, count in enumerate(counts) if count)
         require_memory(total * 16 * self.order, "the list of the blow-up tensor's entries")
         tuples, values = [np.empty((0, self.order), np.int32)], [np.empty(0)]
-        weights, entries = self._edge_weights(), unit_entries(self.order)
+        weights, entries = self.edge_weights(), unit_entries(self.order)
         for rows, table in self.rows.by_size():
             size = table.shape[1]
             for cuts in itertools.combinations(range(1, self.order), size - 1):
@@ -112,7 +112,7 @@ class SignlessRows(Rows, OfHypergraph):
             sizes = np.concatenate([edges.sizes, np.ones(len(nodes), np.int64)])
             rows = RowList.of_sizes(np.concatenate([edges.members, nodes]), sizes, order)
             diagonal = self._degrees[nodes]
-        weights = np.concatenate([adjacency._edge_weights(), diagonal])
+        weights = np.concatenate([adjacency.edge_weights(), diagonal])
         super().__init__(rows, weights, adjacency.dim, True, adjacency.rounding.depth + 1)
 
     def node_orders(self) -> Ints:
@@ -122,7 +122,7 @@ class SignlessRows(Rows, OfHypergraph):
         return SignlessRows(self.adjacency.with_order(nodes, order))
 
     def entries(self) -> Iterator[tuple[Ints, Floats]]:
-        tuples, values = self.adjacency._blown_up()
+        tuples, values = self.adjacency.blown_up()
         nodes = np.flatnonzero(self._degrees).astype(np.int32)
         diagonal = np.repeat(nodes[:, None], self.order, axis=1)
         yield _merged(np.concatenate([tuples, diagonal]), np.concatenate([values, self._degrees[nodes]]))
@@ -134,7 +134,7 @@ class SignlessRows(Rows, OfHypergraph):
     def log_largest(self) -> float:
         diagonal, edges = self._degrees.copy(), self.adjacency.rows
         single = edges.sizes == 1
-        np.add.at(diagonal, edges.members[edges.starts[:-1][single]], self.adjacency._edge_weights()[single])
+        np.add.at(diagonal, edges.members[edges.starts[:-1][single]], self.adjacency.edge_weights()[single])
         return log_or_floor(diagonal.max(initial=0))
 
 

@@ -99,7 +99,7 @@ class Shards:
             where = {"workers": [worker], "allow_other_workers": True, "pure": False}
             parts = [client.submit(attempt, function, *arguments[number], **where) for number in numbers]
             futures.append(client.submit(Shard, *parts, **where))
-        return cls(client, futures)._checked()
+        return cls(client, futures).checked()
 
     def rebuild(self, function: Callable[..., Any], arguments: Sequence[tuple[Any, ...]] | None = None) -> Shards:
         """New shards, each of the one part that function(parts, *its arguments) gives."""
@@ -108,9 +108,9 @@ class Shards:
                 self.client.submit(_rebuilt, function, future, _Opaque(arguments[at] if arguments else ()), pure=False)
                 for at, future in enumerate(self.futures)
             ]
-        return Shards(self.client, futures)._checked()
+        return Shards(self.client, futures).checked()
 
-    def _checked(self) -> Shards:
+    def checked(self) -> Shards:
         """Raise the first error in the order of the parts, as a local pass would."""
         for reports in self.each(lambda shard, _: [outcome._replace(value=None) for outcome in shard.outcomes]):
             for report in reports:
