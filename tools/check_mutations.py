@@ -52,6 +52,7 @@ FAULTS = [
     Fault("sparse: folded weights", "src/tensorperron/tensors/sparse.py", ", 2 * rows.width"),
     Fault("signless: the degrees", "src/tensorperron/_hypergraph/adjacency.py", ", adjacency.rounding.depth + 1"),
     Fault("mapped: the deepest part", "src/tensorperron/tensors/mapped_array.py", "max(depths)", "depths[-1]"),
+    Fault("kruskal: the terms", "src/tensorperron/tensors/kruskal.py", " + rank + 4", " + 4"),
     Fault("operator: its sums", "src/tensorperron/tensors/operator.py", "min(order * dim, 4096) + "),
     Fault(
         "shards: the deepest",

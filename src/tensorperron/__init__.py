@@ -14,6 +14,7 @@ from ._result import ConvergenceError, Result
 from ._version import __version__
 from .io import read, write, write_packed
 from .tensors.dense import DenseTensor
+from .tensors.kruskal import KruskalTensor
 from .tensors.operator import TensorOperator
 from .tensors.packed import SymmetricTensor
 from .tensors.sparse import SparseTensor
@@ -23,6 +24,7 @@ __all__ = [
     "DenseTensor",
     "Hypergraph",
     "InvalidInputError",
+    "KruskalTensor",
     "Result",
     "SparseTensor",
     "SymmetricTensor",

@@ -105,6 +105,7 @@ def test_pyttb(array, rng, tmp_path):
     for ours in (
         tp.DenseTensor(array),
         tp.gallery.problem6(3, 4),
+        tp.KruskalTensor(rng.integers(0, 5, (3, 4, 2)), [1, 2]),
         tp.SparseTensor([[0, 1], [0, 1], [1, 2]], [1, 2, 3], 4),
     ):
         tp.write(tmp_path / "ours.tns", ours)
@@ -116,6 +117,15 @@ def test_a_large_kruskal_tensor_is_never_expanded(rng):
     a = rng.random((5000, 1))
     result = tp.spectral_radius(ttb.ktensor([a] * 4, np.ones(1)))
     assert result.value == pytest.approx((a ** (4 / 3)).sum() ** 3, rel=1e-10)
+
+
+def test_a_ktensor_becomes_a_kruskal_tensor_unless_its_signs_are_mixed(tmp_path):
+    ttb = pytest.importorskip("pyttb")
+    factor = np.array([[1.0], [2.0]])
+    for sign, kind in ((1, tp.KruskalTensor), (-1, tp.DenseTensor)):
+        tp.write(tmp_path / "a", ttb.ktensor([sign * factor, sign * factor, factor], np.ones(1)))
+        found = tp.read(tmp_path / "a")
+        assert (type(found), tp.spectral_radius(found).value) == (kind, pytest.approx((1 + 2**1.5) ** 2))
 
 
 def weighted_scores():

@@ -27,7 +27,13 @@ def saved_kinds():
         "uniform": tp.Hypergraph(np.array([[5, 9, 11], [9, 11, -3]])),
         "adjacency": H.adjacency(),
         "signless": H.signless_laplacian(),
+        "kruskal": tp.KruskalTensor([cube[0], cube[1], cube[0].T], [0.1, 3]),
+        "symmetric-kruskal": tp.KruskalTensor([cube[0]] * 4),
     }
+
+
+def released_file(kind):
+    return RELEASED / f"v{2 if 'kruskal' in kind else 1}-{kind}.tperron"
 
 
 def assert_same(found, wanted):
@@ -45,8 +51,10 @@ def test_the_native_format_is_exact(tmp_path, kind):
 
 
 @pytest.mark.parametrize("kind", saved_kinds())
-def test_files_of_version_1_open(kind):
-    assert_same(tp.read(RELEASED / f"v1-{kind}.tperron"), saved_kinds()[kind])
+def test_released_files_open_and_are_written_in_the_oldest_version_that_holds_them(tmp_path, kind):
+    assert_same(tp.read(released_file(kind)), saved_kinds()[kind])
+    tp.write(tmp_path / "a", saved_kinds()[kind])
+    assert (tmp_path / "a").read_bytes()[:12] == released_file(kind).read_bytes()[:12]
 
 
 def test_a_checkpoint_of_version_1_resumes(tmp_path):
@@ -56,7 +64,7 @@ def test_a_checkpoint_of_version_1_resumes(tmp_path):
 
 @pytest.mark.parametrize("kind", saved_kinds())
 def test_a_damaged_native_file_never_crashes(tmp_path, rng, kind):
-    data, path = (RELEASED / f"v1-{kind}.tperron").read_bytes(), tmp_path / "a.tperron"
+    data, path = released_file(kind).read_bytes(), tmp_path / "a.tperron"
     for length in range(0, len(data), 7):
         path.write_bytes(data[:length])
         with pytest.raises(tp.InvalidInputError, match=r"a\.tperron"):
@@ -70,12 +78,12 @@ def test_a_damaged_native_file_never_crashes(tmp_path, rng, kind):
 
 def test_a_later_version_is_refused(tmp_path):
     data = (RELEASED / "v1-dense.tperron").read_bytes()
-    (tmp_path / "a").write_bytes(data[:8] + b"\2" + data[9:])
-    with pytest.raises(tp.InvalidInputError, match=r"version 2.*upgrade"):
+    (tmp_path / "a").write_bytes(data[:8] + b"\3" + data[9:])
+    with pytest.raises(tp.InvalidInputError, match=r"version 3.*upgrade"):
         tp.read(tmp_path / "a")
 
 
-@pytest.mark.parametrize("kind", ["dense", "fortran", "packed", "sparse", "symmetric"])
+@pytest.mark.parametrize("kind", ["dense", "fortran", "packed", "sparse", "symmetric", "kruskal", "symmetric-kruskal"])
 @pytest.mark.parametrize("name", ["a.tns", "a.tns.gz", "a.npy"])
 def test_tns_and_npy_round_trips(tmp_path, kind, name):
     tp.write(tmp_path / name, saved_kinds()[kind])

@@ -121,7 +121,15 @@ def degree_on_the_diagonal(tiny, lanes):
     return Case(H.signless_laplacian(), np.eye(1, H.dim)[0], exact_sum(H.weights), 2040)
 
 
+def kruskal_terms(tiny, lanes):
+    """Many terms, added one after another in extended range, where the scale of the factors puts them."""
+    weights = one_then(tiny, 2000)
+    tensor = tp.KruskalTensor([np.full((2, 2000), 2.0**1000), np.full((2, 2000), 2.0**-1000)], weights)
+    return Case(tensor, np.eye(2)[0], exact_sum(weights), 1990)
+
+
 SUMS = [
+    kruskal_terms,
     dense_row,
     dense_row_of_many_runs,
     dense_column,

@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import math
 import os
 from typing import Any
 
 import numpy as np
 
-from .._base.arrays import real_array
 from .._base.checks import order_and_dim, thread_count
 from .._base.errors import InvalidInputError
-from .._base.types import Floats
 from .._foreign.arrays import require_sound, sparse_entries
 from .._foreign.hypergraphs import is_hypergraph
 from .._foreign.packages import package_of
 from .._hypergraph.hypergraph import Hypergraph
 from ..tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
 from ..tensors.dense import Dense, DenseTensor
+from ..tensors.kruskal import KruskalTensor, add_outer_products, checked_factors
 from ..tensors.mapped_array import MappedArray
-from ..tensors.operator import TensorOperator
 from ..tensors.sparse import SparseTensor, symmetric_half
 from ..tensors.tensor import Tensor, storage_of, wrap
-
-# A Kruskal tensor with more entries than this is contracted through its factors.
-_MOST_EXPANDED = 1 << 24
 
 
 def as_tensor(A: Any) -> Tensor:
@@ -73,24 +67,9 @@ def _from_package(A: Any, package: str) -> Tensor | None:
 
 
 def from_factors(weights: Any, factors: Any) -> Tensor:
-    """The Kruskal tensor Σ_r weights[r] · factors[0][:, r] ∘ factors[1][:, r] ∘ ..."""
-    weights = np.array(real_array(weights, "the weights")).ravel()
-    factors = [np.array(real_array(factor, "a factor")) for factor in factors]
-    if any(factor.ndim != 2 or factor.shape[1] != len(weights) for factor in factors):
-        raise InvalidInputError(f"each factor must be a matrix with {len(weights)} columns, one for each weight")
-    require_cubical(shape := tuple(len(factor) for factor in factors))
-    if math.prod(shape) > _MOST_EXPANDED and all(((a >= 0) & (a < np.inf)).all() for a in (weights, *factors)):
-
-        def contract(x: Floats) -> Floats:
-            return factors[0] @ (weights * np.prod([x @ factor for factor in factors[1:]], axis=0))
-
-        symmetric = all(np.array_equal(factor, factors[0]) for factor in factors)
-        return TensorOperator(contract, len(shape), shape[0], symmetric)
-    # Factors of mixed signs can still make a nonnegative tensor, which only its entries show.
-    dense = new_dense(len(shape), shape[0])
-    with np.errstate(all="ignore"):
-        for rank, term in enumerate(weights):
-            for factor in factors:
-                term = np.multiply.outer(term, factor[:, rank])
-            dense += term
+    """Factors of mixed signs can still make a nonnegative tensor, which only its entries show."""
+    rows, weights = checked_factors(factors, weights)
+    if not any((numbers < 0).any() for numbers in (weights, *rows)):
+        return KruskalTensor([factor.T for factor in rows], weights)
+    add_outer_products(dense := new_dense(len(rows), rows[0].shape[1]), rows, weights)
     return DenseTensor(dense)

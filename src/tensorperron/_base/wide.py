@@ -47,6 +47,10 @@ class Wide(NamedTuple):
         top = np.maximum(self.exponent, other.exponent)
         return Wide.of(self.narrow(top) + other.narrow(top), top)
 
+    def sum(self, axis: int) -> Wide:
+        top = self.exponent.max(axis=axis, keepdims=True, initial=_ZERO)
+        return Wide.of(self.narrow(top).sum(axis=axis), top.squeeze(axis))
+
     def power(self, count: int) -> Wide:
         """By squaring, whose rounding the error analysis knows, unlike pow's."""
         if count == 1:

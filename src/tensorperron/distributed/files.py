@@ -22,10 +22,11 @@ from ..io.detect import detect_format
 from ..io.source import ReadOptions, Source
 from ..tensors.cubical import require_cubical
 from ..tensors.dense import dense_part
+from ..tensors.kruskal import Kruskal, KruskalTensor
 from ..tensors.packed import Packed, packed_size
 from ..tensors.protocol.storage import Storage
 from ..tensors.sparse import Sparse
-from ..tensors.tensor import Tensor, storage_of
+from ..tensors.tensor import Tensor, storage_of, wrap
 from .arrays import join_hypergraphs, join_sparse, packed_ranges
 from .cluster import Shards, attempt, current_client, worker_threads
 from .sharded import Sharded, ShardedTensor
@@ -46,6 +47,10 @@ def read(
     shards = Shards.build(client, lambda *part: _load(format, options, *part), parts)
     facts = shards.each(lambda shard, _: [(type(part), getattr(part, "file_base", None)) for part in shard.parts])
     kinds, bases = map(set, zip(*itertools.chain(*facts), strict=True))
+    if Kruskal in kinds:
+        if len(parts) > 1:
+            raise InvalidInputError("partitions must be all hypergraphs or all sparse tensors")
+        return wrap(KruskalTensor, shards.each(lambda shard, _: shard.parts[0])[0])  # no larger than a few vectors
     if kinds == {Edges}:
         return join_hypergraphs(shards)
     if bases >= {0, 1}:
@@ -90,6 +95,8 @@ def _raw(path: str, format: str | None) -> tuple[str, dict[str, Any], Any] | Non
             if len(arrays["values"]) != packed_size(*order_and_dim(header["order"], header["dim"])):
                 raise ValueError("the values do not match the order and dimension")
             return "packed", header, arrays["values"]
+        if header["kind"] == "kruskal":
+            return None
         if header["kind"] == "signless_laplacian":
             raise InvalidInputError("a cluster takes the hypergraph, and makes its signless Laplacian itself")
         return "rows", header | {"arrays": arrays}, native.row_list(header, arrays)

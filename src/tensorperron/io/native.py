@@ -23,6 +23,7 @@ from .._hypergraph.hypergraph import Hypergraph, edges_of, hypergraph_of
 from .._kernels import kernels
 from .._kernels.scans import entry_range
 from ..tensors.dense import Dense, DenseTensor
+from ..tensors.kruskal import Kruskal, KruskalTensor
 from ..tensors.packed import Packed, SymmetricTensor, evaluate_range, packed_size
 from ..tensors.row_list import RowList
 from ..tensors.sparse import Sparse, SparseTensor
@@ -31,7 +32,9 @@ from .npy import array_at
 from .source import Source
 
 MAGIC = b"\x93TPERRON"
-VERSION = 1
+# Version 2 adds one kind. The others are still written as version 1, so that every release opens them.
+VERSION = 2
+_KINDS_OF_VERSION_2 = {"kruskal"}
 _PREAMBLE = struct.Struct("<8sII")  # magic, version, length of the header
 _ALIGNMENT = 64
 _CHUNK = 1 << 20
@@ -56,6 +59,11 @@ def write(file: BinaryIO, thing: Tensor | Hypergraph) -> None:
         arrays = {"values": storage.array.ravel("K")}
     elif isinstance(storage, Packed):
         header["kind"], arrays = "packed", {"values": storage.values}
+    elif isinstance(storage, Kruskal):
+        header["kind"] = "kruskal"
+        factors = [storage.head] if storage.symmetric else storage.factors
+        arrays = {"values": np.concatenate(factors, axis=None), "weights": storage.weights}
+        header["symmetric"] = storage.symmetric
     elif isinstance(storage, Sparse):
         header["kind"] = "sparse"
         arrays = {"members": storage.rows.members, "values": storage.values}
@@ -86,7 +94,8 @@ def write_function(path: Path, f: Callable[..., Any], order: int, dim: int) -> N
 
 def _write(file: BinaryIO, header: dict[str, Any], arrays: dict[str, tuple[int, Iterable[Any]]]) -> None:
     text = json.dumps(header | {"arrays": [[name, length] for name, (length, _) in arrays.items()]}).encode()
-    at = file.write(_PREAMBLE.pack(MAGIC, VERSION, len(text)) + text)
+    version = 2 if header["kind"] in _KINDS_OF_VERSION_2 else 1
+    at = file.write(_PREAMBLE.pack(MAGIC, version, len(text)) + text)
     for name, (_, chunks) in arrays.items():
         at += file.write(bytes(-at % _ALIGNMENT))
         for chunk in chunks:
@@ -142,9 +151,9 @@ def read_arrays(source: Source) -> tuple[dict[str, Any], dict[str, Any]]:
     if not source.head.startswith(MAGIC) or len(source.head) < _PREAMBLE.size:
         raise source.error("this is not a file in the native format, or it is truncated")
     _, version, length = _PREAMBLE.unpack_from(source.head)
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise source.error(
-            f"the file has format version {version}, and this release reads {VERSION}: upgrade tensorperron"
+            f"the file has format version {version}, and this release reads up to {VERSION}: upgrade tensorperron"
         )
     if (at := _PREAMBLE.size + length) > len(source.head):
         raise source.error("the file is truncated or damaged inside its header")
@@ -173,6 +182,11 @@ def build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph
         return SymmetricTensor.from_packed(arrays["values"], order, dim)
     if kind == "dense":
         return DenseTensor(dense_array(header, arrays))
+    if kind == "kruskal":
+        order, dim = order_and_dim(order, dim)
+        stored = 1 if header["symmetric"] else order
+        factors = [rows.T for rows in arrays["values"].reshape(stored, len(arrays["weights"]), dim)]
+        return KruskalTensor(factors * (order // stored), arrays["weights"])
     rows = row_list(header, arrays)
     _check_rows(rows, dim, [arrays.get("values"), arrays.get("weights")], kind != "sparse")
     if kind == "sparse":

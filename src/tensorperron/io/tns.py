@@ -17,6 +17,7 @@ from .._hypergraph.hypergraph import Hypergraph
 from .._kernels import kernels
 from ..tensors.cubical import require_array, require_cubical
 from ..tensors.dense import DenseTensor
+from ..tensors.kruskal import Kruskal, KruskalTensor
 from ..tensors.packed import SymmetricTensor
 from ..tensors.parts import ENTRIES_PER_PART
 from ..tensors.tensor import Tensor, storage_of
@@ -121,6 +122,10 @@ def write(file: BinaryIO, tensor: Tensor | Hypergraph) -> None:
         for start in range(0, len(flat), ENTRIES_PER_PART):
             file.write("".join(map("{!r}\n".format, flat[start : start + ENTRIES_PER_PART].tolist())).encode())
         return
+    if isinstance(tensor, KruskalTensor):
+        file.write(f"ktensor\n{shape}".encode())
+        _write_factors(file, storage_of(tensor))
+        return
     count = sum(_line_count(tensor, table) for table, _ in storage_of(tensor).entries())
     if count > _MOST_LINES or not tensor.dim:
         raise InvalidInputError(f"as .tns this tensor would take {count:.1e} lines; use the native format")
@@ -142,6 +147,16 @@ def write(file: BinaryIO, tensor: Tensor | Hypergraph) -> None:
                 file.write(chunk.encode())
     if open_to_doubt:
         file.write(f"{_NOT_SYMMETRIC}\n".encode())
+
+
+def _write_factors(file: BinaryIO, storage: Kruskal) -> None:
+    factors, weights = storage.factors, storage.weights
+    if not len(weights):  # the format has no rank 0
+        factors, weights = [np.zeros((1, storage.dim))] * storage.order, np.zeros(1)
+    file.write(f"{len(weights)}\n{' '.join(map(repr, weights.tolist()))}\n".encode())
+    for factor in factors:
+        file.write(f"matrix\n2\n{storage.dim} {len(weights)}\n".encode())
+        np.savetxt(file, factor.T, "%.17g")
 
 
 def _line_count(tensor: Tensor, table: Ints) -> float:
