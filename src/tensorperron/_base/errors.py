@@ -14,7 +14,19 @@ collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warning
 
 
 class InvalidInputError(ValueError):
-    """The input is not something that can be solved; the message names the cause."""
+    """The input is not something that can be solved.
+
+    The message names the cause, and the entry or the file and line. This is a `ValueError`; for a size that cannot
+    be allocated it is a `MemoryError` too.
+
+    Examples
+    --------
+    >>> try:
+    ...     tp.spectral_radius([[1, -2], [4, 3]])
+    ... except tp.InvalidInputError as error:
+    ...     print(error)
+    entry (0, 1) is negative (-2.0); it must be finite and nonnegative
+    """
 
     def __str__(self) -> str:
         return printable(super().__str__())

@@ -7,7 +7,19 @@ import sys
 
 
 def get_include() -> str:
-    """The folder that holds tensorperron.h, for the C compiler, and tensorperron_api.pxd, for Cython."""
+    """The folder of tensorperron.h, for the C compiler, and of tensorperron_api.pxd, for Cython.
+
+    Returns
+    -------
+    str
+        An absolute path.
+
+    Examples
+    --------
+    >>> import os
+    >>> "tensorperron.h" in os.listdir(tp.get_include())
+    True
+    """
     return os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "include")
 
 

@@ -29,11 +29,43 @@ from ..tensors.tensor import Tensor, labels_of, storage_of
 
 
 def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_options: Any) -> dict[Hashable, float]:
-    """{node: score}: the Perron vector of the adjacency tensor, scaled to sum to 1.
+    """Score the nodes of a hypergraph, so that a node is central if its edges' other members are all central.
 
-    In a disconnected hypergraph only the component with the largest radius scores, with a warning; tied
-    ones share equally. With `per_component`, each is scored as a hypergraph of its own, and sums to its
-    share of the nodes. Other options are those of `spectral_radius`.
+    The scores are the Perron vector of the adjacency tensor, scaled to sum to 1. With edges of k nodes, ``ρ
+    x_v^(k-1)`` is the sum, over the edges of v, of the weight times the product of the other members' scores.
+
+    Parameters
+    ----------
+    H : hypergraph, or edges
+        A `Hypergraph`, anything that its constructor takes, or one of its tensors.
+    per_component : bool, default False
+        Score each connected component as a hypergraph of its own, with a sum that is its fraction of the nodes.
+        Otherwise only the component with the largest radius scores; tied ones share equally.
+    **solver_options
+        The options of `spectral_radius`.
+
+    Returns
+    -------
+    dict
+        Each node's score.
+
+    Raises
+    ------
+    InvalidInputError
+        If H is not a hypergraph, or an option is out of range.
+    ConvergenceError
+        If the tolerance is not met.
+
+    Warns
+    -----
+    UserWarning
+        If H is disconnected and `per_component` is false.
+
+    Examples
+    --------
+    >>> scores = tp.h_eigenvector_centrality([["a", "b", "c"], ["c", "d", "e"]])
+    >>> max(scores, key=scores.get)
+    'c'
     """
     if unknown := solver_options.keys() - spectral_radius.__kwdefaults__.keys():  # type: ignore[union-attr]
         raise TypeError(f"h_eigenvector_centrality() got an unexpected keyword argument {min(unknown)!r}")

@@ -21,11 +21,31 @@ from .labels import number_integers, number_labels, put_first
 
 
 class Hypergraph:
-    """A hypergraph from iterables of hashable labels, or from an (E, k) array of integer labels.
+    """Nodes, and weighted edges that each join any number of them.
 
-    A repeated edge adds its weight, a node repeated in an edge counts once, a masked member is padding, and
-    an edge that is empty or has weight 0 is dropped. The nodes are `nodes`, which may be isolated, then the
-    others: in ascending order if all are integers, and otherwise as they first appear.
+    A repeated edge adds its weight, a node repeated in an edge counts once, and a masked member is padding. An edge
+    that is empty or has weight 0 is dropped, and its nodes are kept.
+
+    Parameters
+    ----------
+    edges : iterable of iterables, array, or another package's hypergraph
+        Each edge's nodes, as hashable labels; or an (E, k) array with an edge in each row.
+    weights : array_like, optional
+        A nonnegative number for each edge; ones by default.
+    nodes : iterable, optional
+        Nodes to put first, which may be isolated. The others follow in ascending order if all are integers, and
+        otherwise as they first appear.
+
+    Raises
+    ------
+    InvalidInputError
+        If the edges are not collections of labels, or a weight is negative or not finite.
+
+    Examples
+    --------
+    >>> H = tp.Hypergraph([["a", "b", "c"], ["c", "d"]], weights=[2, 1])
+    >>> H.nodes, H.order
+    (['a', 'b', 'c', 'd'], 3)
     """
 
     _edges: Edges
@@ -68,12 +88,14 @@ class Hypergraph:
 
     @property
     def edges(self) -> list[tuple[Hashable, ...]]:
+        """Each edge's nodes, in the order of `nodes`."""
         nodes = self.nodes
         members = [nodes[member] for member in self._edges.rows.members.tolist()]
         return [tuple(members[start:stop]) for start, stop in itertools.pairwise(self._edges.rows.starts.tolist())]
 
     @property
     def weights(self) -> Floats:
+        """A copy of the weights, in the order of `edges`."""
         return np.ones(self._edges.rows.length) if self._edges.weights is None else self._edges.weights.copy()
 
     @property
@@ -90,7 +112,27 @@ class Hypergraph:
         return f"<Hypergraph of order {self.order} with {self.dim} nodes and {self._edges.rows.length} edges>"
 
     def adjacency(self) -> Tensor:
-        """The adjacency tensor, scaled so that its contraction with ones is the degrees."""
+        """The adjacency tensor, scaled so that its contraction with ones is the degrees.
+
+        Its order is the size of the largest edge. A smaller edge fills the spare places with its own members, in
+        every way: the blow-up of Aksoy, Amburg and Young.
+
+        Returns
+        -------
+        tensor
+            Its `labels` are the nodes.
+
+        Raises
+        ------
+        InvalidInputError
+            If an edge is over the limit on the order.
+
+        Examples
+        --------
+        >>> H = tp.Hypergraph([[1, 2, 3], [3, 4]])
+        >>> H.adjacency().contract(np.ones(4)).round(8)
+        array([1., 1., 2., 1.])
+        """
         return self._adjacency
 
     @cached_property
@@ -102,23 +144,114 @@ class Hypergraph:
         return Adjacency(AdjacencyRows.of_edges(self._edges.rows, self._edges.weights, self.dim), self._edges.labels)
 
     def signless_laplacian(self) -> Tensor:
-        """The adjacency tensor plus the degrees on its diagonal."""
+        """The adjacency tensor plus the degrees on its diagonal.
+
+        Returns
+        -------
+        tensor
+            Its `labels` are the nodes.
+
+        Raises
+        ------
+        InvalidInputError
+            If a degree overflows a double.
+
+        Examples
+        --------
+        >>> H = tp.Hypergraph([[1, 2, 3], [3, 4]])
+        >>> H.signless_laplacian().contract(np.ones(4)).round(8)
+        array([2., 2., 4., 2.])
+        """
         return SignlessLaplacian(SignlessRows(storage_of(self._adjacency)), self._edges.labels)
 
     def contract(self, x: Any, *, threads: int | None = None) -> Floats:
-        """The adjacency tensor's contraction."""
+        """The adjacency tensor times x in every mode but the first.
+
+        Parameters
+        ----------
+        x : array_like
+            A vector with an entry for each index.
+        threads : int, optional
+            By default, every core that the process may use.
+
+        Returns
+        -------
+        ndarray
+            ``A x^(m-1)``.
+
+        Raises
+        ------
+        InvalidInputError
+            If x is not finite and of the right length, or the result overflows.
+
+        Examples
+        --------
+        >>> tp.Hypergraph([[0, 1, 2]]).contract([1, 2, 3])
+        array([6., 3., 2.])
+        """
         return self._adjacency.contract(x, threads=threads)
 
     def to_dense(self) -> Floats:
-        """The adjacency tensor's entries."""
+        """The adjacency tensor's entries.
+
+        Returns
+        -------
+        ndarray
+            A new array with `order` axes of length `dim`.
+
+        Raises
+        ------
+        InvalidInputError
+            If that is too large for memory.
+
+        Examples
+        --------
+        >>> tp.Hypergraph([[0, 1]]).to_dense().tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
+        """
         return self._adjacency.to_dense()
 
     def distinct(self) -> Hypergraph:
-        """Each edge once, with weight 1, on the same nodes."""
+        """Each edge once, with weight 1, on the same nodes.
+
+        Returns
+        -------
+        Hypergraph
+            A new hypergraph.
+
+        Examples
+        --------
+        >>> tp.Hypergraph([[1, 2], [2, 1]]).distinct().edges
+        [(1, 2)]
+        """
         return hypergraph_of(self._edges.distinct(), type(self))
 
     def restrict(self, min_size: int = 1, max_size: int | None = None) -> Hypergraph:
-        """The edges with min_size to max_size nodes, and the nodes that they use."""
+        """The edges of some sizes, and the nodes that they use.
+
+        Parameters
+        ----------
+        min_size : int, default 1
+            The fewest nodes that an edge may have.
+        max_size : int, optional
+            The most.
+
+        Returns
+        -------
+        Hypergraph
+            A new hypergraph.
+
+        Raises
+        ------
+        InvalidInputError
+            If a size is negative, or max_size is under min_size.
+
+        Examples
+        --------
+        >>> H = tp.Hypergraph([[1, 2, 3], [3, 4]])
+        >>> H.restrict(2, 2).edges
+        [(3, 4)]
+        """
         min_size, sizes = whole_number(min_size, "min_size", 0), self._edges.rows.sizes
         kept = sizes >= min_size
         if max_size is not None:
@@ -126,12 +259,45 @@ class Hypergraph:
         return hypergraph_of(self._edges.take(np.flatnonzero(kept)).without_isolated_nodes(), type(self))
 
     def subsets(self, k: int) -> Hypergraph:
-        """The distinct k-subsets of the edges, each with weight 1, and the nodes that they use."""
+        """The distinct k-subsets of the edges, each with weight 1, and the nodes that they use.
+
+        Parameters
+        ----------
+        k : int
+            The size of the new edges.
+
+        Returns
+        -------
+        Hypergraph
+            A new hypergraph, whose edges all have k nodes.
+
+        Raises
+        ------
+        InvalidInputError
+            If k is not positive, or the subsets are too many.
+
+        Examples
+        --------
+        >>> H = tp.Hypergraph([[1, 2, 3], [3, 4]])
+        >>> sorted(H.subsets(2).edges)
+        [(1, 2), (1, 3), (2, 3), (3, 4)]
+        """
         k = whole_number(k, "the size of the subsets", 1, MAX_ORDER)
         return hypergraph_of(self._edges.subsets(k).without_isolated_nodes(), type(self))
 
     def largest_component(self) -> Hypergraph:
-        """The connected component with the most nodes; the first, of several."""
+        """The connected component with the most nodes; the first, of several.
+
+        Returns
+        -------
+        Hypergraph
+            Those nodes and their edges.
+
+        Examples
+        --------
+        >>> tp.Hypergraph([[1, 2], [3, 4, 5]]).largest_component().nodes
+        [3, 4, 5]
+        """
         if not self.dim:
             return self
         components = self._edges.components()

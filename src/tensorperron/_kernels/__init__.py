@@ -33,5 +33,16 @@ if (_wanted := os.environ.get("TENSORPERRON_SIMD")) and kernels.instruction_set(
 
 
 def instruction_set() -> str:
-    """What the kernels run on: "avx512", "avx2", "portable", or "numpy" if the compiled ones are missing."""
+    """What the kernels run on. The environment variable TENSORPERRON_SIMD forces a choice.
+
+    Returns
+    -------
+    str
+        "avx512", "avx2" or "portable"; or "numpy" if the compiled kernels are missing.
+
+    Examples
+    --------
+    >>> tp.instruction_set() in ("avx512", "avx2", "portable", "numpy")
+    True
+    """
     return kernels.instruction_set()

@@ -31,19 +31,66 @@ def spectral_radius(
     strict: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """The spectral radius and Perron vector of a nonnegative tensor, or of a hypergraph's adjacency tensor.
+    """The spectral radius and Perron vector of a nonnegative tensor or hypergraph, with proved bounds.
 
-    method      "auto", "anderson", "noda", "power", "power-like", "bb1", "bb2", or an object from
-                `tensorperron.methods`
-    tol, stop   with "bounds", upper - lower ≤ tol·upper and the vector's ratios agree to tol;
-                with "residual", |A x^(m-1) - λ x^(m-1)| ≤ tol·max(A)
-    max_iter    the most steps to take
-    x0          a positive start; all ones by default
-    threads     by default, every core that the process may use
-    callback    called with the result so far, at the start and after each step
-    progress    show a progress bar, if standard error is a terminal
-    strict      raise `ConvergenceError` if the tolerance is not met; if false, return the best result
-    checkpoint  a file that the vector is saved to as the solve goes, and that it resumes from
+    For a tensor of order m, these are the largest ρ and a vector x ≥ 0 with ``A x^(m-1) = ρ x^(m-1)``. On the left,
+    A is multiplied by x in every mode but the first; on the right, the power is entry by entry. At order 2 this is
+    a matrix's largest eigenvalue.
+
+    Parameters
+    ----------
+    A : tensor, hypergraph or array_like
+        Any cubical array, one of this package's tensors, or another package's. A hypergraph stands for its
+        adjacency tensor.
+    method : str or method object, default "auto"
+        "auto", "anderson", "noda", "power", "power-like", "bb1", "bb2", or an object from `tensorperron.methods`.
+    tol : float, default 1e-10
+        The tolerance of the stop rule.
+    stop : {"bounds", "residual"}, default "bounds"
+        With "bounds", ``upper - lower ≤ tol · upper``, and the vector's ratios agree to tol. With "residual", ``|A
+        x^(m-1) - λ x^(m-1)| ≤ tol · max(A)``, which proves nothing.
+    max_iter : int, optional
+        The most steps to take: by default 20,000, or 2,000 for Noda.
+    x0 : array_like, optional
+        A positive start; all ones by default.
+    threads : int, optional
+        By default, every core that the process may use.
+    callback : callable, optional
+        Called with the `Result` so far, at the start and after each step.
+    progress : bool, default False
+        Show a progress bar, if standard error is a terminal.
+    strict : bool, default True
+        If false, a result that has not converged is returned, not raised.
+    checkpoint : path, optional
+        A file that the vector is saved to as the solve goes, and that it resumes from.
+
+    Returns
+    -------
+    Result
+        The radius, its bounds, and the vector with ``Σ x^m = 1``.
+
+    Raises
+    ------
+    InvalidInputError
+        If A is not cubical, an entry is negative or not finite, or an option is out of range.
+    ConvergenceError
+        If the tolerance is not met. Its `result` still has valid bounds.
+
+    Warns
+    -----
+    UserWarning
+        If the rule "residual" is met while the bounds are still far apart.
+
+    References
+    ----------
+    Bai, Li, Wu and Xu, *Finding the spectral radius of a nonnegative irreducible symmetric tensor via DC
+    programming*.
+
+    Examples
+    --------
+    >>> r = tp.spectral_radius([[1, 2], [4, 3]])
+    >>> round(r.value, 8), r.lower <= 5 <= r.upper
+    (5.0, True)
     """
     options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint)
     tensor = solvable(A)
@@ -51,7 +98,34 @@ def spectral_radius(
 
 
 def bounds(A: Any, x: Any) -> tuple[float, float]:
-    """(lower, upper) that the positive vector x proves of A's spectral radius, rounding included."""
+    """What a positive vector proves of a tensor's spectral radius, rounding included.
+
+    The radius lies between the least and the greatest of the ratios ``A x^(m-1) / x^(m-1)``. If A is symmetric, the
+    lower bound is their weighted mean, which is tighter.
+
+    Parameters
+    ----------
+    A : tensor, hypergraph or array_like
+        As for `spectral_radius`.
+    x : array_like
+        A positive vector, whoever computed it.
+
+    Returns
+    -------
+    lower, upper : float
+        Bounds on the radius.
+
+    Raises
+    ------
+    InvalidInputError
+        If A is not a nonnegative tensor, or x is not positive and of A's dimension.
+
+    Examples
+    --------
+    >>> lower, upper = tp.bounds([[1, 2], [4, 3]], [1, 1])
+    >>> round(lower, 8), round(upper, 8)
+    (3.0, 7.0)
+    """
     storage, threads = storage_of(solvable(A)).for_one_solve(), thread_count(None)
     x = checked_vector(x, storage.dim, "x", positive=True)
     if not storage.dim:

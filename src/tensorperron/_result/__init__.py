@@ -26,7 +26,35 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A spectral radius `value`, with lower ≤ ρ ≤ upper, and its eigenvector, with Σ x^m = 1."""
+    """What a solve found, and what it proved.
+
+    Attributes
+    ----------
+    value : float
+        The spectral radius.
+    vector : ndarray
+        The Perron vector, with ``Σ x^m = 1``. Entries under 2.2e-308 are 0.
+    lower, upper : float
+        Bounds that contain the radius, rounding included, converged or not.
+    converged : bool
+        Whether the stop rule was met.
+    method : str
+        The method's name.
+    iterations, contractions : int
+        The steps taken, and the passes over the tensor.
+    residual : float
+        ``|A x^(m-1) - λ x^(m-1)| / max(A)``; over λ where the largest entry is unknown.
+    history : list
+        For the start and each step: iteration, contractions, value, lower, upper and residual.
+    labels : list or None
+        The node of each index, for a hypergraph.
+
+    Examples
+    --------
+    >>> r = tp.spectral_radius(tp.Hypergraph([["a", "b"]]))
+    >>> r.converged, r.labels, r.vector.round(3)
+    (True, ['a', 'b'], array([0.707, 0.707]))
+    """
 
     value: float
     vector: Floats
@@ -47,17 +75,77 @@ class Result:
         )
 
     def plot_convergence(self, ax: Axes | None = None) -> Axes:
-        """Draw the bounds' gap and the residual against contractions. Needs matplotlib."""
+        """Draw the gap between the bounds, and the residual, against the contractions made.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; by default on a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is missing.
+
+        Examples
+        --------
+        >>> tp.spectral_radius([[1, 2], [4, 3]]).plot_convergence().get_xlabel()
+        'contractions'
+        """
         title = f"ρ = {self.value:.11g} by {self.method}" + ("" if self.converged else ", not converged")
         return plot_convergence(self.history, title, ax)
 
     def plot_scores(self, top: int = 20, ax: Axes | None = None) -> Axes:
-        """Draw the largest entries of the vector, scaled to sum to 1, by label. Needs matplotlib."""
+        """Draw the largest entries of the vector, scaled to sum to 1, by label.
+
+        Parameters
+        ----------
+        top : int, default 20
+            How many.
+        ax : matplotlib Axes, optional
+            Where to draw; by default on a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is missing.
+
+        Examples
+        --------
+        >>> tp.spectral_radius([[1, 2], [4, 3]]).plot_scores(top=1).get_title()
+        'Top 1 of 2'
+        """
         return plot_scores(self.vector / (self.vector.sum() or 1), self.labels, top, ax)
 
 
 class ConvergenceError(RuntimeError):
-    """The solve ended short of its tolerance. `result` holds the best vector, and valid bounds."""
+    """A solve ended short of its tolerance.
+
+    Parameters
+    ----------
+    message : str
+        Why.
+    result : Result
+        The best vector, with bounds that are still valid. It is kept as the attribute `result`.
+
+    Examples
+    --------
+    >>> try:
+    ...     tp.spectral_radius([[1, 2], [4, 3]], max_iter=0)
+    ... except tp.ConvergenceError as error:
+    ...     print(round(error.result.lower), round(error.result.upper))
+    3 7
+    """
 
     def __init__(self, message: str, result: Result) -> None:
         super().__init__(message)

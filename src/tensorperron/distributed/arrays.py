@@ -40,7 +40,36 @@ def packed_ranges(order: int, dim: int, count: int) -> list[tuple[int, int]]:
 
 
 def from_function(f: Callable[..., Any], order: int, dim: int, *, client: Client | None = None) -> Tensor:
-    """Like `SymmetricTensor.from_function`. f must give the same values each time, as a lost shard is rebuilt."""
+    """A symmetric tensor from a formula, which each worker evaluates for its own shard.
+
+    Parameters
+    ----------
+    f : callable
+        ``f(i, j, k, ...)`` gets arrays of 0-based indices with i ≤ j ≤ k ≤ ..., in chunks, and returns their
+        entries. It must give the same values each time, as a lost shard is rebuilt.
+    order : int
+        The number of indices, m.
+    dim : int
+        The range of each index, n.
+    client : distributed.Client, optional
+        By default the current one.
+
+    Returns
+    -------
+    tensor
+        Its entries stay on the workers.
+
+    Raises
+    ------
+    InvalidInputError
+        If there is no client or no worker, or the input is one that `SymmetricTensor.from_function` refuses.
+
+    Examples
+    --------
+    >>> A = tp.distributed.from_function(lambda i, j, k: 1.0, order=3, dim=4)
+    >>> round(tp.spectral_radius(A).value, 8)
+    16.0
+    """
     client, (order, dim) = current_client(client), order_and_dim(order, dim)
 
     def part(start: int, stop: int) -> Storage:
@@ -78,7 +107,32 @@ def _firsts(array: Any) -> list[int]:
 
 
 def dense_tensor(array: Any, *, client: Client | None = None) -> Tensor:
-    """From a cubical Dask array, which is split along its first axis."""
+    """A dense tensor from a Dask array, which is split along its first axis.
+
+    Parameters
+    ----------
+    array : Dask array
+        Cubical and nonnegative.
+    client : distributed.Client, optional
+        By default the current one.
+
+    Returns
+    -------
+    tensor
+        Its entries stay on the workers.
+
+    Raises
+    ------
+    InvalidInputError
+        If there is no client or no worker, or the input is one that `DenseTensor` refuses.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> A = tp.distributed.dense_tensor(da.ones((4, 4, 4)))
+    >>> round(tp.spectral_radius(A).value, 8)
+    16.0
+    """
     client = current_client(client)
     require_cubical(array.shape)
     array, chunks = _chunks(client, array)
@@ -89,7 +143,38 @@ def dense_tensor(array: Any, *, client: Client | None = None) -> Tensor:
 def sparse_tensor(
     indices: Any, values: Any, dim: int, symmetric: bool = False, *, client: Client | None = None
 ) -> Tensor:
-    """Like `SparseTensor`, from Dask arrays."""
+    """A sparse tensor from Dask arrays of its nonzero entries.
+
+    Parameters
+    ----------
+    indices : array_like of shape (nnz, order)
+        Each entry's indices, from 0.
+    values : array_like of shape (nnz,)
+        The entries. Repeats add up.
+    dim : int
+        The range of each index, n.
+    symmetric : bool, default False
+        Whether each row stands for all its permutations, each of which has the row's value.
+    client : distributed.Client, optional
+        By default the current one.
+
+    Returns
+    -------
+    tensor
+        Its entries stay on the workers.
+
+    Raises
+    ------
+    InvalidInputError
+        If there is no client or no worker, or the input is one that `SparseTensor` refuses.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> A = tp.distributed.sparse_tensor(da.asarray([[0, 1], [1, 0]]), da.asarray([1, 4]), dim=2)
+    >>> round(tp.spectral_radius(A).value, 8)
+    2.0
+    """
     client = current_client(client)
     indices, tables = _chunks(client, indices)
     _, chunks = _chunks(client, values, indices.chunks[0])
@@ -116,7 +201,36 @@ def _concatenated(parts: list[Sparse]) -> Storage:
 def hypergraph(
     edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None, *, client: Client | None = None
 ) -> ShardedHypergraph:
-    """Like `Hypergraph`, from an (E, k) Dask array of integers. The result stands for the adjacency tensor."""
+    """A hypergraph's adjacency tensor from a Dask array of its edges.
+
+    Parameters
+    ----------
+    edges : Dask array of shape (E, k)
+        Integer labels, with an edge in each row.
+    weights : Dask array, optional
+        A nonnegative number for each edge.
+    nodes : iterable, optional
+        Nodes to put first, which may be isolated.
+    client : distributed.Client, optional
+        By default the current one.
+
+    Returns
+    -------
+    tensor
+        Its entries stay on the workers. It also has `signless_laplacian()`.
+
+    Raises
+    ------
+    InvalidInputError
+        If there is no client or no worker, or the input is one that `Hypergraph` refuses.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> A = tp.distributed.hypergraph(da.asarray([[0, 1], [1, 2], [2, 0]]))
+    >>> round(tp.spectral_radius(A).value, 8)
+    2.0
+    """
     client = current_client(client)
     edges, tables = _chunks(client, edges)
     chunks = [None] * len(tables) if weights is None else _chunks(client, weights, edges.chunks[0])[1]

@@ -35,10 +35,38 @@ from .sharded import Sharded, ShardedTensor
 def read(
     paths: Path | Iterable[Path], format: str | None = None, *, client: Client | None = None, **options: Any
 ) -> Tensor:
-    """Like `tensorperron.read`, on the workers.
+    """A tensor or hypergraph from files, which the workers read for themselves.
 
-    One `.npy` or native file is split among them. A list of files, or a pattern with *, holds the
-    partitions of one hypergraph or of one sparse tensor; for `.tns` without a header, give `dim`.
+    Parameters
+    ----------
+    paths : path, pattern or list of paths
+        One .npy or native file is split among the workers. Several files, or a pattern with *, are the partitions
+        of one hypergraph or of one sparse tensor.
+    format : str, optional
+        As for `tensorperron.read`.
+    client : distributed.Client, optional
+        By default the current one.
+    **options
+        The options of `tensorperron.read`. Partitions in .tns with no header need `dim`.
+
+    Returns
+    -------
+    tensor
+        Its entries stay on the workers.
+
+    Raises
+    ------
+    InvalidInputError
+        If there is no client or no worker, a file is damaged, or the partitions disagree.
+    OSError
+        If a worker cannot open a file.
+
+    Examples
+    --------
+    >>> np.save("ones.npy", np.ones((4, 4, 4)))
+    >>> A = tp.distributed.read("ones.npy")
+    >>> round(tp.spectral_radius(A).value, 8)
+    16.0
     """
     client = current_client(client)
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)

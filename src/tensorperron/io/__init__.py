@@ -48,10 +48,57 @@ def read(
     encoding: str | None = None,
     by_columns: bool | None = None,
 ) -> Tensor | Hypergraph:
-    """The tensor or hypergraph in a file, which may be gzipped, or in a binary stream.
+    """The tensor or hypergraph in a file.
 
-    The format is told from the name and the content. The other options settle what a file leaves open,
-    and the message about an ambiguous file names the one that it needs; docs/formats.md lists them.
+    The options settle what a file leaves open. The message about an ambiguous file names the one that it needs.
+
+    Parameters
+    ----------
+    path : path or binary stream
+        The file, which may be gzipped.
+    format : str, optional
+        By default it is told from the content and the name; docs/formats.md lists them.
+    symmetric : bool, optional
+        Whether a sparse entry stands for all its permutations.
+    dim : int, optional
+        The dimension of a sparse tensor whose last slices are zero.
+    variable : str, optional
+        Which variable of a MAT file.
+    weights : {"last", "ignore", "none"}, optional
+        Whether each line's last field is a weight, to be dropped, or a node.
+    header : bool, optional
+        Whether the first row names the columns.
+    delimiter : str, optional
+        One character, "tab", "space" or "any".
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The text's code page, if it is not Unicode.
+    by_columns : bool, optional
+        Whether a Tensor Toolbox "matrix" is stored by columns.
+
+    Returns
+    -------
+    tensor or Hypergraph
+        What the file holds.
+
+    Raises
+    ------
+    InvalidInputError
+        If the file is damaged or ambiguous. The message gives its name and the line.
+    OSError
+        If it cannot be opened.
+
+    Warns
+    -----
+    UserWarning
+        If something in the file is left out, or read on an assumption.
+
+    Examples
+    --------
+    >>> import io
+    >>> tp.read(io.BytesIO(b"a,b,c\\nc,d\\n")).edges
+    [('a', 'b', 'c'), ('c', 'd')]
     """
     from .detect import detect_format
     from .source import ReadOptions, Source
@@ -72,8 +119,28 @@ def read(
 def write(path: Path, tensor: Any, format: str | None = None) -> None:
     """Save a tensor or hypergraph, atomically.
 
-    The format is "tns" for a name that ends in .tns, "hif" for .hif or .json, "npy" for .npy, and
-    otherwise "native", which holds every stored kind exactly. A further .gz compresses.
+    Parameters
+    ----------
+    path : path
+        A final .gz compresses.
+    tensor : tensor, hypergraph or array_like
+        What to save.
+    format : {"native", "tns", "hif", "npy"}, optional
+        By default "tns" for a name that ends in .tns, "hif" for .hif or .json, "npy" for .npy, and otherwise
+        "native", which holds every stored kind exactly.
+
+    Raises
+    ------
+    InvalidInputError
+        If the format cannot hold it.
+    OSError
+        If the file cannot be written. An older file is then left as it was.
+
+    Examples
+    --------
+    >>> tp.write("edges.tperron", tp.Hypergraph([[1, 2]]))
+    >>> tp.read("edges.tperron").edges
+    [(1, 2)]
     """
     name = os.fspath(path).lower()
     suffix = os.path.splitext(name.removesuffix(".gz"))[1]
@@ -98,7 +165,33 @@ def write(path: Path, tensor: Any, format: str | None = None) -> None:
 
 
 def write_packed(path: Path, f: Callable[..., Any], order: int, dim: int) -> None:
-    """Save `SymmetricTensor.from_function(f, order, dim)` in the native format, one chunk at a time."""
+    """Save a symmetric tensor from its formula, a chunk at a time, so that it may be larger than memory.
+
+    Parameters
+    ----------
+    path : path
+        The file, in the native format.
+    f : callable
+        ``f(i, j, k, ...)`` gets arrays of 0-based indices with i ≤ j ≤ k ≤ ..., in chunks, and returns their
+        entries.
+    order : int
+        The number of indices, m.
+    dim : int
+        The range of each index, n.
+
+    Raises
+    ------
+    InvalidInputError
+        If the disk is too small, or an entry is negative, masked or not finite.
+    OSError
+        If the file cannot be written. An older file is then left as it was.
+
+    Examples
+    --------
+    >>> tp.write_packed("sums.tperron", lambda i, j: i + j, order=2, dim=3)
+    >>> tp.read("sums.tperron")
+    <SymmetricTensor of order 2 and dimension 3>
+    """
     from .native import write_function
 
     write_function(path, f, order, dim)

@@ -17,7 +17,25 @@ _WILD = 1000
 
 
 class Anderson(Method):
-    """Mixes the last `memory` power steps. Where that fails, it starts afresh from its best point."""
+    """Anderson mixing: the combination of recent power steps, in log x, that best cancels their errors.
+
+    Where mixing fails, it starts afresh from its best point. It needs no Jacobian.
+
+    Parameters
+    ----------
+    memory : int, default 10
+        How many steps are mixed, at two vectors each.
+
+    Raises
+    ------
+    InvalidInputError
+        If memory is not from 1 to 64.
+
+    Examples
+    --------
+    >>> round(tp.spectral_radius([[1, 2], [4, 3]], method=tp.methods.Anderson(memory=5)).value, 8)
+    5.0
+    """
 
     name = "anderson"
 

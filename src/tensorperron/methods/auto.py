@@ -24,9 +24,15 @@ _GOAL = 1e-10
 
 
 class Auto(Method):
-    """Starts cheap, watches its own rate, and escalates. Each stage starts from the last one's best point.
+    """The default: Anderson mixing while that is fast enough, and Noda's iteration when it is not.
 
-    The decisions count steps and never read a clock, so a solve is repeatable to the bit.
+    Each stage starts from the last one's best point. The decisions count steps and never read a clock, so a solve
+    is repeatable to the bit.
+
+    Examples
+    --------
+    >>> round(tp.spectral_radius([[1, 2], [4, 3]], method=tp.methods.Auto()).value, 8)
+    5.0
     """
 
     name = "auto"

@@ -24,11 +24,37 @@ _SLACK = 16 * ROUNDOFF
 
 
 class LineSearch(Method):
-    """z ← z̄ + (α-1)(z̄ - z) in z = x^m, with the first α = 1 + β·shrink^i that is acceptable.
+    """The power-like step, lengthened by a line search.
 
-    `beta` is "bb1", "bb2" or a fixed number. A step must keep z ≥ floor·z̄ and, on a symmetric tensor,
-    pass the paper's descent test with constant `sigma`. That test is false of other tensors, where a step
-    must not spread the ratios further than recent points did.
+    In z = x^m, with z̄ the power-like point, it moves to z̄ + (α-1)(z̄ - z) with the first α = 1 + β·shrink^i that
+    is acceptable. On a symmetric tensor that means passing the paper's descent test. The test is false of other
+    tensors, where a step must not spread the ratios further than recent points did.
+
+    Parameters
+    ----------
+    beta : {"bb1", "bb2"} or float, default "bb1"
+        A Barzilai-Borwein rule for β, or a fixed β ≥ 0.
+    floor : float, default 0.1
+        A step must keep z ≥ floor · z̄.
+    shrink : float, default 0.5
+        The factor between trials.
+    sigma : float, default 1e-4
+        The descent test's constant.
+
+    Raises
+    ------
+    InvalidInputError
+        If beta is unknown or negative, or another constant is not between 0 and 1.
+
+    References
+    ----------
+    Algorithm 2 of Bai, Li, Wu and Xu, *Finding the spectral radius of a nonnegative irreducible symmetric tensor
+    via DC programming*.
+
+    Examples
+    --------
+    >>> round(tp.spectral_radius([[1, 2], [4, 3]], method=tp.methods.LineSearch("bb2")).value, 8)
+    5.0
     """
 
     def __init__(

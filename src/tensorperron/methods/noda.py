@@ -17,9 +17,16 @@ _MOST_SOLVES = 30
 
 
 class Noda(Method):
-    """Solves (σI - W) u = 1 with σ just above the largest ratio, and multiplies z by u.
+    """Noda's iteration: Newton's method in z = x^(m-1), shifted to the largest ratio.
 
-    z ↦ A x^(m-1) is concave, so the largest ratio falls at every step, and at last quadratically.
+    Each step solves ``(σI - W) u = 1``, with W the scaled Jacobian and σ just above the largest ratio, and
+    multiplies z by u. The map z ↦ A x^(m-1) is concave, so the largest ratio falls at every step, and at last
+    quadratically. A `TensorOperator` has no Jacobian, and is refused.
+
+    Examples
+    --------
+    >>> round(tp.spectral_radius([[1, 2], [4, 3]], method=tp.methods.Noda()).value, 8)
+    5.0
     """
 
     name = "noda"

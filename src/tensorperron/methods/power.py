@@ -9,7 +9,15 @@ from .problem import Point, Problem
 
 
 class Power(Method):
-    """x ← (A x^(m-1))^(1/(m-1)). It oscillates on a tensor that is not primitive."""
+    """The power method of Ng, Qi and Zhou: x ← (A x^(m-1))^(1/(m-1)).
+
+    It is a baseline, and oscillates on a periodic tensor.
+
+    Examples
+    --------
+    >>> round(tp.spectral_radius([[1, 2], [4, 3]], method=tp.methods.Power()).value, 8)
+    5.0
+    """
 
     name = "power"
 

@@ -9,7 +9,20 @@ from .problem import Point, Problem
 
 
 class PowerLike(Method):
-    """x^m ← A x^(m-1) ∘ x / λ. It always converges, and never widens the range of the ratios."""
+    """The power-like method: x^m ← A x^(m-1) ∘ x / λ.
+
+    It always converges, if slowly, and never widens the range of the ratios.
+
+    References
+    ----------
+    Algorithm 1 of Bai, Li, Wu and Xu, *Finding the spectral radius of a nonnegative irreducible symmetric tensor
+    via DC programming*.
+
+    Examples
+    --------
+    >>> round(tp.spectral_radius([[1, 2], [4, 3]], method=tp.methods.PowerLike()).value, 8)
+    5.0
+    """
 
     name = "power-like"
 

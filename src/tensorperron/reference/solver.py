@@ -18,7 +18,25 @@ def _dense(A: Any) -> NDArray[np.float64]:
 
 
 def contract(A: Any, x: Any) -> NDArray[np.float64]:
-    """A x^(m-1), for an array or anything with `to_dense`."""
+    """The tensor times x in every mode but the first, in plain NumPy.
+
+    Parameters
+    ----------
+    A : array_like, or anything with `to_dense`
+        The tensor, which is expanded in full.
+    x : array_like
+        The vector.
+
+    Returns
+    -------
+    ndarray
+        ``A x^(m-1)``.
+
+    Examples
+    --------
+    >>> tp.reference.contract(np.ones((2, 2, 2)), [1, 2])
+    array([9., 9.])
+    """
     g = _dense(A)
     while g.ndim > 1:
         g = g @ np.asarray(x, float)
@@ -26,7 +44,32 @@ def contract(A: Any, x: Any) -> NDArray[np.float64]:
 
 
 def spectral_radius(A: Any, tol: float = 1e-12, max_iter: int = 100_000) -> Eigenpair:
-    """For a weakly irreducible tensor: power-like steps until the ratios agree to tol."""
+    """Power-like steps in plain NumPy, for checking answers on small, weakly irreducible tensors.
+
+    Parameters
+    ----------
+    A : array_like, or anything with `to_dense`
+        The tensor, which is expanded in full.
+    tol : float, default 1e-12
+        How closely the ratios must agree.
+    max_iter : int, default 100000
+        The most steps.
+
+    Returns
+    -------
+    value, vector
+        The radius and the Perron vector, with no bounds.
+
+    Raises
+    ------
+    ArithmeticError
+        If the ratios do not close.
+
+    Examples
+    --------
+    >>> round(tp.reference.spectral_radius([[1, 2], [4, 3]]).value, 8)
+    5.0
+    """
     A = _dense(A)
     order, x = A.ndim, np.full(len(A), len(A) ** (-1 / A.ndim))
     for _ in range(max_iter):

@@ -150,7 +150,24 @@ def dense_part(slices: Any, first: int, fortran: bool = False) -> Dense:
 
 
 class DenseTensor(Tensor):
-    """A tensor from a cubical array. A float64 array in C or Fortran order is used as it is, not copied."""
+    """A tensor with all its n^m entries stored.
+
+    Parameters
+    ----------
+    array : array_like
+        Nonnegative, with at least two axes of one length. A float64 array in C or Fortran order is borrowed, and
+        must not change afterwards; any other is converted.
+
+    Raises
+    ------
+    InvalidInputError
+        If the array is not cubical, or an entry is negative, masked or not finite.
+
+    Examples
+    --------
+    >>> tp.DenseTensor(np.ones((4, 4, 4)))
+    <DenseTensor of order 3 and dimension 4>
+    """
 
     def __init__(self, array: Any) -> None:
         storage = Dense(cubical_array(array))

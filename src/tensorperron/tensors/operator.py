@@ -37,7 +37,32 @@ class Operator(Storage):
 
 
 class TensorOperator(Tensor):
-    """A nonnegative tensor given by a function `contract(x)` that returns A x^(m-1)."""
+    """A nonnegative tensor that is known only by its contraction.
+
+    Its bounds rest on an assumption: that the function rounds no worse than sums of nonnegative terms do.
+
+    Parameters
+    ----------
+    contract : callable
+        ``contract(x)`` returns ``A x^(m-1)``.
+    order : int
+        The number of indices, m.
+    dim : int
+        The range of each index, n.
+    symmetric : bool, default False
+        Whether the tensor is symmetric, which gives a tighter lower bound.
+
+    Raises
+    ------
+    InvalidInputError
+        If contract is not callable; and in a solve, if its result is negative, not finite or of the wrong length.
+
+    Examples
+    --------
+    >>> ones = tp.TensorOperator(lambda x: np.full(5, x.sum() ** 2), order=3, dim=5)
+    >>> round(tp.spectral_radius(ones).value, 8)
+    25.0
+    """
 
     def __init__(self, contract: Callable[[Floats], Any], order: int, dim: int, symmetric: bool = False) -> None:
         if not callable(contract):

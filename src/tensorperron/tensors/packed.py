@@ -70,16 +70,52 @@ class Packed(Compiled, SumOfParts):
 
 
 class SymmetricTensor(Tensor):
-    """A symmetric tensor in packed storage: C(n+m-1, m) numbers in place of n^m."""
+    """A symmetric tensor, with one stored entry for each sorted index: C(n+m-1, m) numbers in place of n^m.
+
+    Make one with `from_packed`, `from_dense` or `from_function`.
+
+    Raises
+    ------
+    TypeError
+        If the class itself is called.
+
+    Examples
+    --------
+    >>> tp.SymmetricTensor.from_function(lambda i, j, k: i + j + k, order=3, dim=10)
+    <SymmetricTensor of order 3 and dimension 10>
+    """
 
     def __init__(self, *_: Any, **__: Any) -> None:
         raise TypeError("make a SymmetricTensor with from_dense, from_packed or from_function")
 
     @classmethod
     def from_packed(cls, values: Any, order: int, dim: int) -> SymmetricTensor:
-        """From the entries in the order of `itertools.combinations_with_replacement(range(dim), order)`.
+        """From the entries whose indices are sorted.
 
-        A contiguous float64 array is used as it is, not copied.
+        Parameters
+        ----------
+        values : array_like
+            In the order of ``itertools.combinations_with_replacement(range(dim), order)``. A contiguous float64
+            array is borrowed, and must not change afterwards.
+        order : int
+            The number of indices, m.
+        dim : int
+            The range of each index, n.
+
+        Returns
+        -------
+        SymmetricTensor
+            The tensor.
+
+        Raises
+        ------
+        InvalidInputError
+            If the length is wrong, or an entry is negative, masked or not finite.
+
+        Examples
+        --------
+        >>> tp.SymmetricTensor.from_packed([1, 2, 3], order=2, dim=2).to_dense().tolist()
+        [[1.0, 2.0], [2.0, 3.0]]
         """
         order, dim = order_and_dim(order, dim)
         values, size = real_array(values, "values"), packed_size(order, dim)
@@ -92,7 +128,28 @@ class SymmetricTensor(Tensor):
 
     @classmethod
     def from_dense(cls, array: Any) -> SymmetricTensor:
-        """From an array that is symmetric up to rounding; its entries with sorted indices are kept."""
+        """From an array that is symmetric up to rounding.
+
+        Parameters
+        ----------
+        array : array_like
+            Its entries with sorted indices are copied.
+
+        Returns
+        -------
+        SymmetricTensor
+            The tensor.
+
+        Raises
+        ------
+        InvalidInputError
+            If two entries that should be equal are not, or an entry is negative, masked or not finite.
+
+        Examples
+        --------
+        >>> tp.SymmetricTensor.from_dense([[1, 2], [2, 3]]).symmetric
+        True
+        """
         array, threads = cubical_array(array), thread_count(None)
         _, largest = entry_range(flat_view(array), name_flat_entry(array), threads)
         if pair := find_asymmetry(array, largest):
@@ -104,7 +161,33 @@ class SymmetricTensor(Tensor):
 
     @classmethod
     def from_function(cls, f: Callable[..., Any], order: int, dim: int) -> SymmetricTensor:
-        """From f(i, j, k, ...), called in chunks on arrays of 0-based indices with i <= j <= k <= ..."""
+        """From a formula, which is evaluated only at sorted indices.
+
+        Parameters
+        ----------
+        f : callable
+            ``f(i, j, k, ...)`` gets arrays of 0-based indices with i ≤ j ≤ k ≤ ..., in chunks, and returns their
+            entries.
+        order : int
+            The number of indices, m.
+        dim : int
+            The range of each index, n.
+
+        Returns
+        -------
+        SymmetricTensor
+            The tensor.
+
+        Raises
+        ------
+        InvalidInputError
+            If the tensor is too large for memory, or an entry is negative, masked or not finite.
+
+        Examples
+        --------
+        >>> tp.SymmetricTensor.from_function(lambda i, j: 1 / (i + j + 1), 2, 2).contract([1, 0])
+        array([1. , 0.5])
+        """
         order, dim = order_and_dim(order, dim)
         return wrap(cls, Packed(evaluate_range(f, order, dim, 0, packed_size(order, dim)), order, dim))
 

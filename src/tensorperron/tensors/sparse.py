@@ -72,9 +72,29 @@ class Sparse(Rows):
 
 
 class SparseTensor(Tensor):
-    """A tensor from 0-based `indices` of shape (nnz, order) and their `values`; repeats add up.
+    """A tensor given by its nonzero entries, which are copied.
 
-    If `symmetric`, each row stands for all its permutations, each of which has the row's value.
+    Parameters
+    ----------
+    indices : array_like of shape (nnz, order)
+        Each entry's indices, from 0.
+    values : array_like of shape (nnz,)
+        The entries. Repeats add up.
+    dim : int
+        The range of each index, n.
+    symmetric : bool, default False
+        Whether each row stands for all its permutations, each of which has the row's value.
+
+    Raises
+    ------
+    InvalidInputError
+        If an index is out of range, the lengths differ, or an entry is negative, masked or not finite.
+
+    Examples
+    --------
+    >>> A = tp.SparseTensor([[0, 1, 1], [1, 0, 0]], [1, 4], dim=2)
+    >>> round(tp.spectral_radius(A).value, 8)
+    2.0
     """
 
     def __init__(self, indices: Any, values: Any, dim: int, symmetric: bool = False) -> None:

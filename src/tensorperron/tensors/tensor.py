@@ -28,7 +28,30 @@ class Tensor:
         return None if self._labels is None else label_list(self._labels)
 
     def contract(self, x: Any, *, threads: int | None = None) -> Floats:
-        """A x^(m-1): the tensor times x in every mode but the first."""
+        """The tensor times x in every mode but the first.
+
+        Parameters
+        ----------
+        x : array_like
+            A vector with an entry for each index.
+        threads : int, optional
+            By default, every core that the process may use.
+
+        Returns
+        -------
+        ndarray
+            ``A x^(m-1)``.
+
+        Raises
+        ------
+        InvalidInputError
+            If x is not finite and of the right length, or the result overflows.
+
+        Examples
+        --------
+        >>> tp.DenseTensor(np.ones((2, 2, 2))).contract([1, 2])
+        array([9., 9.])
+        """
         x = checked_vector(x, self.dim, "x")
         if not self._storage.takes_negative_x and x.min() < 0:
             raise InvalidInputError("with such large edges of mixed sizes, x must be nonnegative")
@@ -38,7 +61,23 @@ class Tensor:
         return g
 
     def to_dense(self) -> Floats:
-        """All n^m entries, as a new array."""
+        """All n^m entries.
+
+        Returns
+        -------
+        ndarray
+            A new array with `order` axes of length `dim`.
+
+        Raises
+        ------
+        InvalidInputError
+            If that is too large for memory, or the entries are unknown.
+
+        Examples
+        --------
+        >>> tp.SparseTensor([[0, 1]], [5], 2).to_dense().tolist()
+        [[0.0, 5.0], [0.0, 0.0]]
+        """
         dense = new_dense(self.order, self.dim)
         if self.dim:
             self._storage.fill(dense)
