@@ -16,6 +16,8 @@ import tensorperron as tp
 
 from .harness import Row, medians
 
+FIRST_SOLVE = "import tensorperron; tensorperron.spectral_radius([[1, 2], [4, 3]])"
+
 
 def files() -> Iterator[Row]:
     """Reading and importing"""
@@ -32,4 +34,7 @@ def files() -> Iterator[Row]:
     imports = [
         partial(subprocess.check_call, [sys.executable, "-c", f"import {name}"]) for name in ("tensorperron", "numpy")
     ]
-    yield Row("`import tensorperron`", *medians(*imports, budget=1), "`import numpy`", at_most=1.5)
+    imports.append(partial(subprocess.check_call, [sys.executable, "-c", FIRST_SOLVE]))
+    ours, numpy, solved = medians(*imports, budget=1)
+    yield Row("`import tensorperron`", ours, numpy, "`import numpy`", at_most=1.5)
+    yield Row("the same, with a first small solve", solved, numpy, "`import numpy`", at_most=1.5)

@@ -1,6 +1,6 @@
 """Anderson mixing. The history is read twice a step, in tiles, and no BLAS thread is woken."""
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
@@ -8,6 +8,9 @@ from .loops cimport simd
 from .pool cimport DONE, GRAIN, Status, part_start, parts_for, run_parts
 
 import numpy as np
+
+# Looked up once: in a small solve, each step's allocations are a good part of its time.
+cdef object empty = np.empty
 
 cdef enum:
     MAX_MEMORY = 64
@@ -38,19 +41,21 @@ cdef class Mixer:
         if not 1 <= memory <= MAX_MEMORY:
             raise ValueError(f"the memory must be from 1 to {<int>MAX_MEMORY}")
         self.dim, self.memory, self.threads = dim, memory, threads
-        self.history = np.empty((2 * memory + 1, dim))
-        self.gram = np.empty((2 * memory, memory))
+        self.history = empty((2 * memory + 1, dim))
+        self.gram = empty((2 * memory, memory))
         self.forget()
 
     def forget(self):
         self.used, self.newest, self.started = 0, -1, False
 
     def mix(self, const double[::1] excess, double scale):
-        """The mixed step, where the plain one is scale * (excess - its mean)."""
+        """The mixed step, where the plain one is scale * (excess - its mean); and its largest entry less its least."""
         if excess.shape[0] != self.dim:
             raise ValueError("the excess's length is not the mixer's")
-        step = np.empty(self.dim)
+        step = empty(self.dim)
         cdef double[::1] out = step
+        cdef double ends[2]
+        ends[:] = [INFINITY, 0]
         cdef int part, parts = parts_for(self.dim, GRAIN // 4, self.threads)
         cdef Mixing job = Mixing(<void *>self, &excess[0], &out[0], scale, 0,
                                  <double *>calloc(parts * 2 * MAX_MEMORY, sizeof(double)))
@@ -66,9 +71,10 @@ cdef class Mixer:
                 simd.axpy(job.found, job.found + part * 2 * MAX_MEMORY, 1, 2 * MAX_MEMORY)
             self.fit(job.found, job.found + MAX_MEMORY)
             run_parts(combine_part, &job, parts)
+            simd.scan(job.out, self.dim, ends)
         free(job.found)
         self.last_step, self.started = out, True
-        return step
+        return step, ends[1] - ends[0]
 
     cdef void record(self, Mixing *job, Py_ssize_t at, Py_ssize_t stop, double *found) noexcept nogil:
         cdef double *plain = &self.history[2 * self.memory, 0]

@@ -11,6 +11,9 @@ from .vectors cimport Measures, advance_into, measure_into, optional_vector
 
 import numpy as np
 
+# Looked up once: in a small solve, each step's allocations are a good part of its time.
+cdef object empty = np.empty
+
 cdef struct Contraction:
     void *kernel
     const double *x
@@ -71,7 +74,7 @@ cdef class Kernel:
 
     def contract(self, const double[::1] x not None, int threads=1):
         """A x^(m-1)."""
-        g = np.empty(self.dim)
+        g = empty(self.dim)
         cdef double[::1] out = g
         self.contract_into(optional_vector(x, self.dim), &out[0], NULL, threads)
         return g
@@ -87,7 +90,7 @@ cdef class Kernel:
 
     def step(self, const double[::1] x not None, const double[::1] step, int threads):
         """Advance, contract and measure: (x, excess, value, least, most, residual), or None."""
-        moved, excess = np.empty(self.dim), np.empty(self.dim)
+        moved, excess = empty(self.dim), empty(self.dim)
         cdef double[::1] y = moved, g = excess
         cdef Measures found
         if advance_into(&y[0], optional_vector(x, self.dim), optional_vector(step, self.dim), self.dim,

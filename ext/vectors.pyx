@@ -9,6 +9,9 @@ from .sums cimport add_exactly
 
 import numpy as np
 
+# Looked up once: in a small solve, each step's allocations are a good part of its time.
+cdef object empty = np.empty
+
 cdef enum:
     TILE = 256
 
@@ -93,7 +96,7 @@ cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) 
 
 def advance(const double[::1] x, const double[::1] step, int order):
     """x * exp(step) with largest entry 1, or None if its powers would leave a double's range."""
-    moved = np.empty(x.shape[0])
+    moved = empty(x.shape[0])
     cdef double[::1] out = moved
     if advance_into(&out[0], &x[0], optional_vector(step, x.shape[0]), x.shape[0], order):
         return None
@@ -113,7 +116,7 @@ def measure(const double[::1] x, g, int order, double floor):
 
 def normalise(const double[::1] x, int order):
     """x, whose largest entry is about 1, scaled so that its m-th powers add up to 1."""
-    scaled = np.empty(x.shape[0])
+    scaled = empty(x.shape[0])
     cdef double[::1] out = scaled
     normalise_into(&out[0], &x[0], x.shape[0], order)
     return scaled

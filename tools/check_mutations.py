@@ -64,8 +64,8 @@ FAULTS = [
     Fault("bounds: the contraction", "src/tensorperron/_solver/rounding.py", "storage.rounding.depth + "),
     Fault("bounds: the power", "src/tensorperron/_solver/rounding.py", " + 2 * storage.order"),
     Fault("bounds: Rayleigh", "src/tensorperron/_solver/rounding.py", "2 * min(storage.dim, 72)", "0"),
-    Fault("bounds: lower", "src/tensorperron/_solver/rounding.py", " * (1 - self.relative)"),
-    Fault("bounds: upper", "src/tensorperron/_solver/rounding.py", " * (1 + self.relative)"),
+    Fault("bounds: lower", "src/tensorperron/_solver/rounding.py", " * (1 - relative)"),
+    Fault("bounds: upper", "src/tensorperron/_solver/rounding.py", " * (1 + relative)"),
     Fault("bounds: subnormals", "src/tensorperron/_solver/rounding.py", "storage.rounding.floor * 2.0**-58", "0"),
 ]
 

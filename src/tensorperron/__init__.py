@@ -3,21 +3,8 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from . import methods
-from ._base.errors import InvalidInputError
-from ._capi.build_flags import get_include
-from ._centrality.h_eigenvector import h_eigenvector_centrality
-from ._hypergraph.hypergraph import Hypergraph
 from ._kernels import instruction_set
-from ._radius.spectral import bounds, spectral_radius
-from ._result import ConvergenceError, Result
 from ._version import __version__
-from .io import read, write, write_packed
-from .tensors.dense import DenseTensor
-from .tensors.kruskal import KruskalTensor
-from .tensors.operator import TensorOperator
-from .tensors.packed import SymmetricTensor
-from .tensors.sparse import SparseTensor
 
 __all__ = [
     "ConvergenceError",
@@ -43,13 +30,51 @@ __all__ = [
     "write_packed",
 ]
 
+# The rest loads on first use, so that a program pays only for the layers that it needs.
+_HOMES = {
+    "InvalidInputError": "._base.errors",
+    "get_include": "._capi.build_flags",
+    "h_eigenvector_centrality": "._centrality.h_eigenvector",
+    "Hypergraph": "._hypergraph.hypergraph",
+    "bounds": "._radius.spectral",
+    "spectral_radius": "._radius.spectral",
+    "ConvergenceError": "._result",
+    "Result": "._result",
+    "read": ".io",
+    "write": ".io",
+    "write_packed": ".io",
+    "DenseTensor": ".tensors.dense",
+    "KruskalTensor": ".tensors.kruskal",
+    "TensorOperator": ".tensors.operator",
+    "SymmetricTensor": ".tensors.packed",
+    "SparseTensor": ".tensors.sparse",
+}
+# C's PyCapsule_Import looks `_core` up as an attribute.
+_MODULES = {"distributed", "gallery", "io", "methods", "reference", "_core"}
+
 if _TYPE_CHECKING:
-    from . import gallery, reference
+    from . import gallery, methods, reference
+    from ._base.errors import InvalidInputError
+    from ._capi.build_flags import get_include
+    from ._centrality.h_eigenvector import h_eigenvector_centrality
+    from ._hypergraph.hypergraph import Hypergraph
+    from ._radius.spectral import bounds, spectral_radius
+    from ._result import ConvergenceError, Result
+    from .io import read, write, write_packed
+    from .tensors.dense import DenseTensor
+    from .tensors.kruskal import KruskalTensor
+    from .tensors.operator import TensorOperator
+    from .tensors.packed import SymmetricTensor
+    from .tensors.sparse import SparseTensor
 else:
 
     def __getattr__(name: str) -> object:
-        """These modules load on first use, which keeps the import short."""
-        # C's PyCapsule_Import looks `_core` up as an attribute.
-        if name in ("gallery", "reference", "distributed", "_core"):
+        if name in _MODULES:
             return _import_module(f".{name}", __name__)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -82,7 +82,7 @@ def test_the_mixer(instruction_set, rng, dim, threads):
     ours, theirs = kernels.Mixer(dim, 4, threads), reference.Mixer(dim, 4)
     for turn in range(12):
         excess = rng.normal(size=dim)
-        assert_allclose(ours.mix(excess, 0.5), theirs.mix(excess, 0.5), atol=1e-10)
+        assert_allclose(np.r_[ours.mix(excess, 0.5)], np.r_[theirs.mix(excess, 0.5)], atol=1e-10)
         if turn == 8:
             ours.forget()
             theirs.forget()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ class Blocks:
 
     @staticmethod
     def single(dim: int) -> Blocks:
-        return Blocks(1, np.zeros(dim, np.int32))
+        return _small_single_block(dim) if dim < 1000 else Blocks(1, np.zeros(dim, np.int32))
 
     @staticmethod
     def of_lowest(lowest: Ints) -> Blocks:
@@ -63,3 +63,9 @@ class Blocks:
     def spread(self, per_block: Any) -> Any:
         """Each block's value on each of its indices, or in a form that broadcasts so."""
         return per_block if self.count == 1 else per_block[self.labels]
+
+
+@lru_cache(maxsize=16)
+def _small_single_block(dim: int) -> Blocks:
+    """Shared, since making it would show in the time of a small solve."""
+    return Blocks(1, np.zeros(dim, np.int32))

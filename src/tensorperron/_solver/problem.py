@@ -62,13 +62,10 @@ class TensorProblem(Problem):
 
     def at(self, x: Floats | Wide) -> Point:
         """The point at x: one contraction."""
-        if isinstance(x, Wide):
-            return self._evaluate(x)
-        return self._fused(x, None) or self._evaluate(Wide.of(x))
+        return self._fused(x, None) or self._evaluate(x if isinstance(x, Wide) else Wide.of(x))
 
     def move(self, point: Point, step: Floats) -> Point:
-        moved = None if isinstance(point.x, Wide) else self._fused(point.x, step)
-        return moved or self._evaluate(point.wide.grown(step))
+        return self._fused(point.x, step) or self._evaluate(point.wide.grown(step))
 
     def normalised(self, point: Point) -> Floats:
         blocks = self.blocks
@@ -89,8 +86,8 @@ class TensorProblem(Problem):
     def is_gradient(self) -> bool:
         return self.blocks.count == 1 and self.storage.is_symmetric(exactly=False)
 
-    def _fused(self, x: Floats, step: Floats | None) -> Point | None:
-        if self.blocks.count > 1 or self._underflows:
+    def _fused(self, x: Floats | Wide, step: Floats | None) -> Point | None:
+        if self.blocks.count > 1 or self._underflows or isinstance(x, Wide):
             return None
         point = self.ratios.fused_step(x, step, self.threads)
         self._tally.contractions += point is not None

@@ -47,7 +47,7 @@ class Ratios:
             return None
         x, excess, value, least, most, residual = found
         lower = value if self.symmetric else least
-        return Point(x, excess, value, lower, most, 1 - least / most, math.log(most / least), residual)
+        return Point(x, excess, value, lower, most, 1 - least / most, math.log(most / least), residual, None)
 
     def measure(self, x: Wide, g: Wide, blocks: Blocks) -> BlockRatios:
         """The general form of the fused step's last half: any range, and any number of blocks."""
@@ -73,4 +73,4 @@ class Ratios:
         """What the point proves, rounding included."""
         if point.upper == 0 and point.gap == 0:  # every block is empty
             return 0.0, 0.0
-        return self.widening.below(point.lower), self.widening.above(point.upper)
+        return self.widening.widen(point.lower, point.upper)

@@ -28,7 +28,10 @@ class Record:
     def add(self, problem: TensorProblem, point: Point) -> bool:
         """Note a point, and say whether its step is new. After blocks are dropped, a step is noted again."""
         lower, upper = problem.ratios.bounds(point)
-        self.lower, self.upper = max(self.lower, lower), min(self.upper, max(upper, problem.scope.rest_upper))
+        if lower > self.lower:
+            self.lower = lower
+        if upper < self.upper:
+            self.upper = min(self.upper, max(upper, problem.scope.rest_upper))
         is_new = len(self._rows) == self.iterations
         if not is_new:
             del self._rows[-1], self._history[self.iterations :]
@@ -48,7 +51,8 @@ class Record:
         for step, count, value, low, high, relative in self._rows[len(history) :]:
             residual = scaled_residual(value, relative, log_largest)
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.
-            history.append(Step(step, count, value, min(low, lower), max(high, upper), residual))
+            low, high = low if low < lower else lower, high if high > upper else upper
+            history.append(Step(step, count, value, low, high, residual))
         return Result(
             value=min(max(point.value, lower), upper),
             vector=vector,

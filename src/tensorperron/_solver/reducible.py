@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import deque
 from collections.abc import Iterator
 
@@ -52,7 +53,9 @@ def solve_each_block(run: Run, storage: Storage, blocks: Blocks, start: Floats |
     x, goal = np.zeros(storage.dim), EveryBlock(run.stop.settled_gap(run.make_ratios(storage).widening.relative))
     for problem, outcome in _drop_settled_blocks(run, storage, blocks, start, goal):
         x[problem.scope.indices] = problem.normalised(outcome.point)
-    return Solution(outcome.point._replace(value=max(outcome.point.value, run.record.lower)), x, outcome.failure)
+    return Solution(
+        dataclasses.replace(outcome.point, value=max(outcome.point.value, run.record.lower)), x, outcome.failure
+    )
 
 
 def _drop_settled_blocks(
@@ -80,7 +83,9 @@ def _drop_settled_blocks(
             return
         point = outcome.point
         assert point.by_block is not None
-        dropped_upper = problem.ratios.widening.above(float(point.by_block.uppers[~point.by_block.unsettled].max()))
+        _, dropped_upper = problem.ratios.widening.widen(
+            0, float(point.by_block.uppers[~point.by_block.unsettled].max())
+        )
         kept, blocks = blocks.select(point.by_block.unsettled)
         index, storage, x = index[kept], restrict(storage, kept, blocks), point.x.take(kept)
         scope, last_drop = Scope(index, max(scope.rest_upper, dropped_upper)), run.record.iterations

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from typing import NamedTuple
 
@@ -22,8 +23,7 @@ class Widening(NamedTuple):
             depth += 2 * min(storage.dim, 72)  # the two sums of the Rayleigh quotient
         return Widening(1.001 * depth * ROUNDOFF, max(storage.rounding.floor * 2.0**-58, 1e-322))
 
-    def below(self, bound: float) -> float:
-        return max(0.0, min(bound, sys.float_info.max) * (1 - self.relative) - self.absolute)
-
-    def above(self, bound: float) -> float:
-        return bound * (1 + self.relative) + self.absolute
+    def widen(self, lower: float, upper: float) -> tuple[float, float]:
+        relative, absolute = self
+        lower = (lower if lower < math.inf else sys.float_info.max) * (1 - relative) - absolute
+        return lower if lower > 0 else 0.0, upper * (1 + relative) + absolute

@@ -59,7 +59,7 @@ class BoundsRule(StopRule):
         return max(self.fraction * (self.tol - 2.1 * error), error / 2)
 
     def is_met(self, point: Point, error: float) -> bool:
-        return point.gap <= self.settled_gap(error)
+        return point.gap <= self.tol + error and point.gap <= self.settled_gap(error)  # the first test is the quicker
 
     def is_stalled(self, point: Point, error: float) -> bool:
         return point.upper < 1e-305 and point.spread <= self.settled_gap(error)  # a subnormal has few digits
@@ -100,4 +100,5 @@ def scaled_residual(value: float, relative: float, log_largest: float | None) ->
     """The paper's residual, on A / max(A); on A / λ where the entries are unknown."""
     if log_largest is None or relative == 0 or value == 0:
         return min(relative, sys.float_info.max)
-    return math.exp(min(math.log(value) + math.log(relative) - log_largest, 709))
+    exponent = math.log(value) + math.log(relative) - log_largest
+    return math.exp(exponent if exponent < 709 else 709)

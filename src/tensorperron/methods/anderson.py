@@ -46,13 +46,12 @@ class Anderson(Method):
         mixer = kernels.Mixer(problem.dim, self.memory, problem.threads)
         scale, best, idle, safe_steps = 1 / (problem.power - 1), point, 0, 1
         while True:
-            step = mixer.mix(point.excess, scale)
-            lowest, highest = kernels.extremes(step)
-            mixed = problem.try_move(point, step) if highest - lowest < _WILD + point.spread else None
-            if mixed:
+            step, length = mixer.mix(point.excess, scale)
+            mixed = problem.try_move(point, step) if length < _WILD + point.spread else None
+            if mixed is not None:
                 yield (point := mixed)
                 best, idle = (point, 0) if point.spread < best.spread else (best, idle + 1)
-            if not mixed or point.spread > _DIVERGED * best.spread or idle > 5 * self.memory:
+            if mixed is None or point.spread > _DIVERGED * best.spread or idle > 5 * self.memory:
                 # Safe steps never lose ground, and there are more after each failure: so this converges.
                 mixer.forget()
                 for _ in range(safe_steps):

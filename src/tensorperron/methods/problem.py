@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._base.blocks import Blocks
@@ -20,8 +21,9 @@ class BlockSummary(NamedTuple):
     unsettled: Mask  # whether the block still needs work
 
 
-class Point(NamedTuple):
-    """A positive vector, with what its ratios q = A x^(m-1) / x^(m-1) say."""
+@dataclass(slots=True, eq=False)
+class Point:
+    """A positive vector, with what its ratios q = A x^(m-1) / x^(m-1) say. It is never changed once it is made."""
 
     x: Floats | Wide
     excess: Floats  # log(q / λ), where λ = A x^m / Σ x^m over each block

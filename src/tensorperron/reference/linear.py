@@ -19,7 +19,7 @@ class Mixer:
         self.plain.clear()
         self.taken.clear()
 
-    def mix(self, excess: Array, scale: float) -> Array:
+    def mix(self, excess: Array, scale: float) -> tuple[Array, float]:
         self.plain.append(step := scale * (excess - excess.mean()))
         if self.taken:
             changes = np.diff(np.array(self.plain), axis=0)
@@ -27,7 +27,7 @@ class Mixer:
             weights = np.linalg.lstsq(changes.T / sizes, step, rcond=1e-6)[0] / sizes
             step = step - weights @ (np.array(self.taken) + changes)
         self.taken.append(step)
-        return step
+        return step, float(np.ptp(step))
 
 
 class Elimination:

@@ -59,7 +59,7 @@ class Dense(Compiled, SumOfParts):
         if self._extremes is None:
             flat = flat_view(self.array)
             self._extremes = entry_range(flat, lambda at: name_entry(self._indices(at)), threads, found)
-            self.smallest_entry = self._extremes[0]
+            self.smallest_entry, self.log_largest = self._extremes[0], log_or_floor(self._extremes[1])
         return self._extremes
 
     def contract(self, x: Floats, threads: int) -> Floats:

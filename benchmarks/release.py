@@ -1,0 +1,76 @@
+"""This checkout against another release, in one run: python -m benchmarks.release PYTHON [SECTION ...]
+
+PYTHON is an interpreter that has the other release installed. Each case runs in a process of each, and they take turns.
+"""
+
+from __future__ import annotations
+
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from .harness import Row, describe_machine, show
+
+# Runs the work for a quarter of a second each time that it is asked, and prints the median time.
+_TIMER = """
+import statistics, sys, time, warnings
+import numpy as np, tensorperron as tp
+from tests import hard_cases, public_data
+warnings.simplefilter("ignore")
+{setup}
+print(flush=True)
+for _ in sys.stdin:
+    times, end = [], time.perf_counter() + 0.25
+    while not times or time.perf_counter() < end:
+        began = time.perf_counter()
+        {work}
+        times.append(time.perf_counter() - began)
+    print(statistics.median(times), flush=True)
+"""
+
+
+class Case(NamedTuple):
+    name: str
+    setup: str
+    work: str = "tp.spectral_radius(A)"
+    at_least: float = 1  # times as fast
+
+
+def race(case: Case, other_python: str) -> Row:
+    script = _TIMER.format(setup=case.setup, work=case.work)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with (
+        subprocess.Popen([sys.executable, "-c", script], **pipes) as ours,
+        subprocess.Popen([other_python, "-c", script], **pipes) as theirs,
+    ):
+        times: dict[subprocess.Popen[str], list[float]] = {ours: [], theirs: []}
+        for process in times:
+            process.stdout.readline()  # both are set up before either is timed
+        while len(times[ours]) < 7 and sum(times[theirs]) < 10:
+            for process, own in times.items():
+                print(file=process.stdin, flush=True)
+                own.append(float(process.stdout.readline()))
+    return Row(case.name, *map(statistics.median, times.values()), "the other release", case.at_least)
+
+
+def common() -> Iterator[Case]:
+    """One case of each kind"""
+    yield Case("Problem 2", "A = tp.gallery.problem2().to_dense()")
+    yield Case("Problem 5 (4,20,1e3)", "A = tp.gallery.problem5(4, 20, 1e3).to_dense()")
+    yield Case("Problem 6 (4,60), packed", "A = tp.gallery.problem6(4, 60)")
+    yield Case("Problem 6 (4,60), ndarray", "A = tp.gallery.problem6(4, 60).to_dense()")
+    yield Case("loose path, 2,000 triples", "A = tp.gallery.loose_path(2000, 3).hypergraph")
+    triples = "edges = hard_cases.random_triples(200_000, 20_000, skew=3)"
+    yield Case("200,000 triples, array to radius", triples, "tp.spectral_radius(tp.Hypergraph(edges))")
+    yield Case("Ask Ubuntu", "A = public_data.hypergraph('Ask Ubuntu')")
+    yield Case("import", "import subprocess", "subprocess.run([sys.executable, '-c', 'import tensorperron'])")
+
+
+SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {section.__name__: section for section in (common,)}
+
+if __name__ == "__main__":
+    describe_machine()
+    for name in sys.argv[2:] or SECTIONS:
+        show(SECTIONS[name].__doc__ or "", (race(case, sys.argv[1]) for case in SECTIONS[name]()))
