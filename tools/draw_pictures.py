@@ -1,0 +1,34 @@
+"""Draw the manual's pictures from examples/recipes.csv: python tools/draw_pictures.py"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+import tensorperron as tp
+
+TOP = Path(__file__).resolve().parents[1]
+
+
+def edges_and_scores(H: tp.Hypergraph) -> Figure:
+    scores = tp.h_eigenvector_centrality(H)
+    ranked = sorted(scores, key=scores.get, reverse=True)
+    figure = Figure((7.5, 4.2), layout="constrained")
+    left, right = figure.subplots(1, 2, sharey=True)
+    for column, edge in enumerate(H.edges):
+        left.plot([column] * len(edge), sorted(map(ranked.index, edge)), "o-", color="0.35", markersize=5)
+    left.set(title="In: each line is a dish", xticks=[], ylim=(len(ranked) - 0.4, -0.6))
+    left.set_yticks(range(len(ranked)), ranked)
+    left.grid(axis="y", alpha=0.3)
+    right.barh(range(len(ranked)), [scores[node] for node in ranked])
+    right.set(title="Out: each ingredient's score")
+    return figure
+
+
+if __name__ == "__main__":
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tensorperron", "font.size": 9})
+    recipes = tp.read(TOP / "examples" / "recipes.csv")
+    for name, draw in {"recipes": edges_and_scores}.items():
+        draw(recipes).savefig(TOP / "docs" / f"{name}.svg", metadata={"Date": None, "Creator": None})
