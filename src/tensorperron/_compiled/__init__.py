@@ -4,6 +4,7 @@ from .anderson import Mixer
 from .blowup import BlowupKernel, BlowupTerms
 from .dense import DenseKernel
 from .elimination import Elimination
+from .fields import gather_members, split_fields
 from .graph import join_rows, propagate, strong_components
 from .jacobian import jacobian_factors
 from .kernel import Kernel
@@ -15,6 +16,7 @@ from .row_terms import RowTerms
 from .scan import extremes, plain_read
 from .sparse import SparseKernel
 from .vectors import advance, measure, normalise
+from .vocabulary import parse_numerals
 from .wide_sum import contract_wide
 
 __all__ = [
@@ -33,6 +35,7 @@ __all__ = [
     "contract_wide",
     "extremes",
     "fold_multiplicities",
+    "gather_members",
     "instruction_set",
     "instruction_sets",
     "is_ascending",
@@ -41,10 +44,12 @@ __all__ = [
     "measure",
     "merge_rows",
     "normalise",
+    "parse_numerals",
     "plain_read",
     "propagate",
     "restrict_rows",
     "sort_rows",
+    "split_fields",
     "strong_components",
     "tile_rows",
     "upper_triangle",

@@ -17,6 +17,7 @@ from .structure import (
     tile_rows,
     upper_triangle,
 )
+from .text import gather_members, parse_numerals, split_fields
 from .update import advance, extremes, measure, normalise
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "contract_wide",
     "extremes",
     "fold_multiplicities",
+    "gather_members",
     "instruction_set",
     "is_ascending",
     "jacobian_factors",
@@ -42,9 +44,11 @@ __all__ = [
     "measure",
     "merge_rows",
     "normalise",
+    "parse_numerals",
     "propagate",
     "restrict_rows",
     "sort_rows",
+    "split_fields",
     "strong_components",
     "tile_rows",
     "upper_triangle",

@@ -1,0 +1,180 @@
+"""The distinct words of a text, numbered as they first appear. Word 0 is the empty one."""
+
+cimport cython
+from cpython.conversion cimport PyOS_string_to_double
+from libc.math cimport NAN
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcmp, memcpy
+
+from .cache cimport prefetch
+from .row_list cimport scramble
+
+import numpy as np
+
+# What a word's bytes show. _tables/words.py has the same flags.
+cdef enum:
+    DIGITS = 1     # digits alone
+    NUMERAL = 2    # a digit, and nothing but the characters of a number
+    HAS_DIGIT = 4
+    NON_ASCII = 8
+    QUOTED = 16    # where it first appears
+
+
+cdef uint8_t kind_of(const uint8_t *text, Py_ssize_t length) noexcept:
+    cdef Py_ssize_t at, digits = 0, signs = 0
+    cdef uint8_t kind = 0
+    for at in range(length):
+        if c'0' <= text[at] <= c'9':
+            digits += 1
+        elif text[at] in b"+-.,eEdDqQ":
+            signs += 1
+        elif text[at] >= 128:
+            kind = NON_ASCII
+    if digits:
+        kind |= HAS_DIGIT | NUMERAL * (digits + signs == length) | DIGITS * (digits == length)
+    return kind
+
+
+cdef inline uint64_t key_of(const uint8_t *text, Py_ssize_t length) noexcept:
+    cdef uint64_t key = 0, chunk
+    cdef Py_ssize_t at
+    if length < 8:
+        for at in range(length):
+            key = key << 8 | text[at]
+        return key
+    for at in range((length - 1) // 8):
+        memcpy(&chunk, text + 8 * at, 8)
+        key = scramble(key + chunk)
+    memcpy(&chunk, text + length - 8, 8)
+    return scramble(key + chunk + length) | <uint64_t>1 << 63
+
+
+cdef inline uint64_t home_of(uint64_t key) noexcept:
+    return scramble(scramble(key))
+
+
+cdef void *resized(void *memory, size_t size) except NULL:
+    memory = realloc(memory, size)
+    if memory == NULL:
+        raise MemoryError("no memory for the file's labels")
+    return memory
+
+
+@cython.final
+cdef class Vocabulary:
+    def __cinit__(self):
+        cdef Waiting empty = Waiting(<const uint8_t *>b"", 0, 0, NULL, False)
+        self.grow_table()
+        self.append(&empty)
+
+    def __dealloc__(self):
+        free(self.slots)
+        free(self.text)
+        free(self.starts)
+        free(self.kinds)
+
+    cdef int add(self, const uint8_t *text, Py_ssize_t length, bint quoted, int32_t *code) except -1:
+        cdef uint64_t key = key_of(text, length)
+        code[0] = 0
+        if key == 0:
+            return 0
+        prefetch(self.slots + (home_of(key) & self.mask))
+        self.queue[self.queued] = Waiting(text, length, key, code, quoted)
+        self.queued += 1
+        return self.flush() if self.queued == QUEUE else 0
+
+    cdef int flush(self) except -1:
+        cdef int at
+        for at in range(self.queued):
+            self.queue[at].code[0] = self.find(self.queue + at)
+        self.queued = 0
+        return 0
+
+    cdef int32_t find(self, Waiting *word) except -1:
+        cdef uint64_t at = home_of(word.key) & self.mask
+        cdef int64_t *start
+        while self.slots[at].key:
+            if self.slots[at].key == word.key:
+                start = self.starts + self.slots[at].code
+                if word.length < 8 or (start[1] - start[0] == word.length + 1
+                                       and not memcmp(self.text + start[0], word.text, word.length)):
+                    self.slots[at].count += 1
+                    return self.slots[at].code
+            at = (at + 1) & self.mask
+        self.slots[at] = Slot(word.key, self.count, 1)
+        self.append(word)
+        if 4 * <uint64_t>self.count > 3 * self.mask:
+            self.grow_table()
+        return self.count - 1
+
+    cdef int append(self, Waiting *word) except -1:
+        cdef int64_t start = self.starts[self.count] if self.count else 0
+        if self.count == 0x7FFFFFFF:
+            raise MemoryError("the file has over 2^31 distinct labels")
+        if self.count + 2 > self.room:
+            self.room += self.room // 2 + 64
+            self.starts = <int64_t *>resized(self.starts, self.room * sizeof(int64_t))
+            self.kinds = <uint8_t *>resized(self.kinds, self.room)
+        if start + word.length + 1 > self.text_room:
+            self.text_room += self.text_room // 2 + word.length + 64
+            self.text = <uint8_t *>resized(self.text, self.text_room)
+        memcpy(self.text + start, word.text, word.length)
+        self.text[start + word.length] = 0
+        self.kinds[self.count] = kind_of(word.text, word.length) | QUOTED * word.quoted
+        self.starts[self.count], self.starts[self.count + 1] = start, start + word.length + 1
+        self.count += 1
+        return 0
+
+    cdef int grow_table(self) except -1:
+        cdef uint64_t old, at, mask = 2 * self.mask + 1 if self.mask else 255
+        cdef Slot *slots = <Slot *>calloc(mask + 1, sizeof(Slot))
+        if slots == NULL:
+            raise MemoryError("no memory for the file's labels")
+        for old in range(self.mask + 1 if self.mask else 0):
+            if self.slots[old].key:
+                at = home_of(self.slots[old].key) & mask
+                while slots[at].key:
+                    at = (at + 1) & mask
+                slots[at] = self.slots[old]
+        free(self.slots)
+        self.slots, self.mask = slots, mask
+        return 0
+
+    def arrays(self):
+        """(the words, each with a zero byte after it; where each starts; their kinds; how often each was met)."""
+        counts = np.zeros(self.count, np.uint32)
+        cdef uint32_t[::1] count = counts
+        cdef uint64_t at
+        for at in range(self.mask + 1):
+            count[self.slots[at].code] += self.slots[at].count
+        starts, kinds = np.array(<int64_t[:self.count + 1]>self.starts), np.array(<uint8_t[:self.count]>self.kinds)
+        return (<char *>self.text)[:self.starts[self.count]], starts, kinds, counts
+
+
+def parse_numerals(bytes text not None, const int64_t[::1] starts, const uint8_t[::1] kinds):
+    """Each word as a number, or NaN unless it is one in C's notation."""
+    numbers = np.full(kinds.shape[0], NAN)
+    cdef double[::1] out = numbers
+    cdef const char *word
+    cdef char *end
+    cdef Py_ssize_t code, at, length
+    cdef double value
+    if starts.shape[0] != kinds.shape[0] + 1:
+        raise ValueError("the starts do not match the kinds")
+    for code in range(kinds.shape[0]):
+        if not 0 <= starts[code] < starts[code + 1] <= len(text):
+            raise ValueError("a word is outside the text")
+        word, length = <const char *>text + starts[code], starts[code + 1] - starts[code] - 1
+        if kinds[code] & DIGITS and length < 16:
+            value = 0
+            for at in range(length):
+                value = 10 * value + (word[at] - c'0')
+            out[code] = value
+        elif kinds[code] & NUMERAL and word[0] in b"+-.0123456789":
+            try:
+                value = PyOS_string_to_double(word, &end, NULL)
+            except ValueError:
+                continue
+            if end == word + length:
+                out[code] = value
+    return numbers

@@ -1,0 +1,6 @@
+from .._base.types import Ints
+
+def split_fields(
+    text: bytes, delimiter: int, comments: int, opener: int
+) -> tuple[Ints, Ints, Ints, tuple[bytes, Ints, Ints, Ints], int]: ...
+def gather_members(codes: Ints, offsets: Ints, bound: int) -> tuple[Ints, Ints, Ints]: ...

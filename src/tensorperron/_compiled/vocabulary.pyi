@@ -1,0 +1,3 @@
+from .._base.types import Floats, Ints
+
+def parse_numerals(text: bytes, starts: Ints, kinds: Ints) -> Floats: ...

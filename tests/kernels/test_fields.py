@@ -1,0 +1,48 @@
+"""The compiled splitter of text against its reference, and against Python's own csv."""
+
+import csv
+import io
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from tensorperron._kernels import kernels
+from tensorperron.reference import kernels as reference
+
+PIECES = [*'ab1 ,;\t\n\n"#%{.-e', "//", " # ", '""', "é", "\u3000", "\u2003", "€", "a long label", "12345678", "1e5"]
+
+
+def outputs(module, *arguments):
+    try:
+        codes, offsets, lines, (text, starts, kinds, counts), skipped = module.split_fields(*arguments)
+    except EOFError as error:
+        return [error.args]
+    numbers, members = (
+        module.parse_numerals(text, starts, kinds),
+        module.gather_members(codes.copy(), offsets, len(kinds)),
+    )
+    return [codes, offsets, lines, text, starts, kinds, counts, skipped, numbers, *members]
+
+
+@settings(max_examples=1500)
+@given(
+    pieces=st.lists(st.sampled_from(PIECES), max_size=30),
+    delimiter=st.sampled_from([0, 256, *b",;\t"]),
+    comments=st.integers(0, 2),
+    opener=st.sampled_from(b"\0{"),
+)
+def test_any_text_is_split_as_the_reference_splits_it(pieces, delimiter, comments, opener):
+    arguments = "".join(pieces).encode(), delimiter, comments, opener
+    for ours, theirs in zip(outputs(kernels, *arguments), outputs(reference, *arguments), strict=True):
+        assert_array_equal(ours, theirs)
+
+
+def test_what_csv_writes_is_read_back(rng):
+    labels = ["".join(rng.choice(PIECES, size)).strip() or "x" for size in rng.integers(1, 6, 5000)]
+    rows = [[labels[at] for at in rng.integers(0, 5000, size)] for size in rng.integers(1, 6, 9000)]
+    csv.writer(file := io.StringIO(), lineterminator="\n").writerows(rows)
+    codes, offsets, _, (text, *_), _ = kernels.split_fields(file.getvalue().encode(), ord(","), 0, 0)
+    words = text.decode().split("\0")
+    assert [[words[code] for code in row] for row in np.split(codes, offsets[1:-1])] == rows
