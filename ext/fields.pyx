@@ -5,6 +5,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memchr
 
+from .cache cimport prefetch
 from .row_list cimport check_indices, row_list
 from .vocabulary cimport Vocabulary
 
@@ -157,6 +158,27 @@ cdef class Splitter:
             self.p += self.classes[self.p[0]] == DELIMITER
 
 
+cdef void count_ends(const uint8_t *text, Py_ssize_t length, uint8_t delimiter, Py_ssize_t *fields,
+                     Py_ssize_t *rows) noexcept:
+    """Upper bounds on the numbers of fields and rows. Sums in bytes let the compiler vectorise the loops."""
+    cdef Py_ssize_t at, start
+    cdef uint8_t byte, line_ends, field_ends
+    fields[0] = rows[0] = 1
+    for start in range(0, length, 128):
+        line_ends = field_ends = 0
+        for at in range(start, min(start + 128, length)):
+            line_ends += (text[at] == c'\n') | (text[at] == 0)
+        if delimiter:
+            for at in range(start, min(start + 128, length)):
+                field_ends += text[at] == delimiter
+        else:
+            for at in range(start, min(start + 128, length)):
+                byte = text[at]
+                field_ends += (byte <= c'"') | (byte == c',') | (byte == c';') | (byte == 0xC2) | (byte >> 2 == 0x38)
+        rows[0] += line_ends
+        fields[0] += line_ends + field_ends
+
+
 def split_fields(bytes text not None, int delimiter, int comments, uint8_t opener):
     """(codes, offsets, lines, the vocabulary's arrays, the number of comment lines). Empty rows are left out.
 
@@ -167,14 +189,8 @@ def split_fields(bytes text not None, int delimiter, int comments, uint8_t opene
     A quote that is never closed raises EOFError, with its line.
     """
     cdef Splitter splitter = Splitter(text, delimiter, comments, opener)
-    cdef Py_ssize_t at, count, filled = 0, rows = 0, skipped = 0, most_rows = 1, most_fields = 1
-    cdef uint8_t ends_field[256]
-    for at in range(256):
-        ends_field[at] = splitter.classes[at] in (DELIMITER, LINE_END) or (
-            splitter.by_spaces and (splitter.classes[at] in (SPACE, MAYBE_SPACE) or at == c'"'))
-    for at in range(len(text)):
-        most_fields += ends_field[splitter.p[at]]
-        most_rows += splitter.classes[splitter.p[at]] == LINE_END
+    cdef Py_ssize_t count, most_fields, most_rows, filled = 0, rows = 0, skipped = 0
+    count_ends(splitter.p, len(text), 0 if splitter.by_spaces else delimiter, &most_fields, &most_rows)
     arrays = np.empty(most_fields, np.int32), np.zeros(most_rows + 1, np.int64), np.empty(most_rows, np.uint32)
     cdef int32_t[::1] codes = arrays[0]
     cdef int64_t[::1] offsets = arrays[1]
@@ -203,21 +219,23 @@ def gather_members(int32_t[::1] codes, const int64_t[::1] offsets, Py_ssize_t bo
     cdef Py_ssize_t row, at, first, filled = 0, nodes = 0, count = row_list(codes, offsets, 1).count
     check_indices(codes, bound)
     sizes, words = np.empty(count, np.int32), np.empty(bound, np.int32)
-    cdef int32_t[::1] size = sizes, word = words, number = np.full(bound, -1, np.int32)
-    cdef uint8_t[::1] in_row = np.zeros(bound, np.uint8)
+    cdef int32_t[::1] size = sizes, word = words
+    # For each word, side by side: its node's number, and the last row that held it.
+    cdef unsigned int[:, ::1] seen = np.zeros((bound, 2), np.uint32)
     cdef int32_t code
+    if count >= 0xFFFFFFFF:
+        raise MemoryError("the table has too many rows")
     with nogil:
         for row in range(count):
             first = filled
             for at in range(offsets[row], offsets[row + 1]):
+                prefetch(&seen[codes[min(at + 16, codes.shape[0] - 1)], 0])
                 code = codes[at]
-                if code and number[code] < 0:
-                    number[code], word[nodes] = nodes, code
+                if code and not seen[code, 1]:
+                    seen[code, 0], word[nodes] = nodes, code
                     nodes += 1
-                if code and not in_row[number[code]]:
-                    codes[filled], in_row[number[code]] = number[code], True
+                if code and seen[code, 1] != row + 1:
+                    codes[filled], seen[code, 1] = seen[code, 0], row + 1
                     filled += 1
-            for at in range(first, filled):
-                in_row[codes[at]] = False
             size[row] = filled - first
     return np.asarray(codes)[:filled], sizes, words[:nodes]

@@ -3,13 +3,17 @@
 cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from libc.math cimport NAN
-from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memcmp, memcpy
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcmp, memcpy, memset
 
-from .cache cimport prefetch
-from .row_list cimport scramble
+from .cache cimport malloc_for_random_access, prefetch
+from .row_list cimport check_indices, scramble
 
 import numpy as np
+
+# Up to this many words stay in the cache.
+cdef enum:
+    CACHED = 1 << 14
 
 # What a word's bytes show. _tables/words.py has the same flags.
 cdef enum:
@@ -42,11 +46,20 @@ cdef inline uint64_t key_of(const uint8_t *text, Py_ssize_t length) noexcept:
         for at in range(length):
             key = key << 8 | text[at]
         return key
-    for at in range((length - 1) // 8):
+    memcpy(&key, text, 8)
+    key = scramble(key)
+    for at in range(1, (length - 1) // 8):
         memcpy(&chunk, text + 8 * at, 8)
         key = scramble(key + chunk)
     memcpy(&chunk, text + length - 8, 8)
     return scramble(key + chunk + length) | <uint64_t>1 << 63
+
+
+cdef inline bint are_equal(const uint8_t *a, const uint8_t *b, Py_ssize_t length) noexcept:
+    """For at least 8 bytes. Comparisons of a fixed length need no call."""
+    if length > 16:
+        return not memcmp(a, b, length)
+    return not (memcmp(a, b, 8) or memcmp(a + length - 8, b + length - 8, 8))
 
 
 cdef inline uint64_t home_of(uint64_t key) noexcept:
@@ -85,6 +98,15 @@ cdef class Vocabulary:
 
     cdef int flush(self) except -1:
         cdef int at
+        cdef Slot *slot
+        # A long word is compared with its text, which takes two more looks into memory: those are started early too.
+        if self.count > CACHED and self.queue[0].length > 7:
+            for at in range(self.queued):
+                slot = self.slots + (home_of(self.queue[at].key) & self.mask)
+                prefetch(self.starts + slot.code)
+            for at in range(self.queued):
+                slot = self.slots + (home_of(self.queue[at].key) & self.mask)
+                prefetch(self.text + self.starts[slot.code])
         for at in range(self.queued):
             self.queue[at].code[0] = self.find(self.queue + at)
         self.queued = 0
@@ -97,13 +119,13 @@ cdef class Vocabulary:
             if self.slots[at].key == word.key:
                 start = self.starts + self.slots[at].code
                 if word.length < 8 or (start[1] - start[0] == word.length + 1
-                                       and not memcmp(self.text + start[0], word.text, word.length)):
+                                       and are_equal(self.text + start[0], word.text, word.length)):
                     self.slots[at].count += 1
                     return self.slots[at].code
             at = (at + 1) & self.mask
         self.slots[at] = Slot(word.key, self.count, 1)
         self.append(word)
-        if 4 * <uint64_t>self.count > 3 * self.mask:
+        if 3 * <uint64_t>self.count > 2 * self.mask:
             self.grow_table()
         return self.count - 1
 
@@ -127,9 +149,10 @@ cdef class Vocabulary:
 
     cdef int grow_table(self) except -1:
         cdef uint64_t old, at, mask = 2 * self.mask + 1 if self.mask else 255
-        cdef Slot *slots = <Slot *>calloc(mask + 1, sizeof(Slot))
+        cdef Slot *slots = <Slot *>malloc_for_random_access((mask + 1) * sizeof(Slot))
         if slots == NULL:
             raise MemoryError("no memory for the file's labels")
+        memset(slots, 0, (mask + 1) * sizeof(Slot))
         for old in range(self.mask + 1 if self.mask else 0):
             if self.slots[old].key:
                 at = home_of(self.slots[old].key) & mask
@@ -178,3 +201,15 @@ def parse_numerals(bytes text not None, const int64_t[::1] starts, const uint8_t
             if end == word + length:
                 out[code] = value
     return numbers
+
+
+def decode_words(bytes text not None, const int64_t[::1] starts, const int32_t[::1] codes):
+    """The chosen words, as strings."""
+    cdef list words = []
+    cdef Py_ssize_t at
+    cdef int32_t code
+    check_indices(codes, starts.shape[0] - 1)
+    for at in range(codes.shape[0]):
+        code = codes[at]
+        words.append(text[starts[code]:starts[code + 1] - 1].decode())
+    return words

@@ -23,7 +23,8 @@ def outputs(module, *arguments):
         module.parse_numerals(text, starts, kinds),
         module.gather_members(codes.copy(), offsets, len(kinds)),
     )
-    return [codes, offsets, lines, text, starts, kinds, counts, skipped, numbers, *members]
+    words = module.decode_words(text, starts, codes)
+    return [words, codes, offsets, lines, text, starts, kinds, counts, skipped, numbers, *members]
 
 
 @settings(max_examples=1500)

@@ -16,7 +16,7 @@ from .row_terms import RowTerms
 from .scan import extremes, plain_read
 from .sparse import SparseKernel
 from .vectors import advance, measure, normalise
-from .vocabulary import parse_numerals
+from .vocabulary import decode_words, parse_numerals
 from .wide_sum import contract_wide
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "advance",
     "close_gaps",
     "contract_wide",
+    "decode_words",
     "extremes",
     "fold_multiplicities",
     "gather_members",

@@ -17,7 +17,7 @@ from .structure import (
     tile_rows,
     upper_triangle,
 )
-from .text import gather_members, parse_numerals, split_fields
+from .text import decode_words, gather_members, parse_numerals, split_fields
 from .update import advance, extremes, measure, normalise
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "advance",
     "close_gaps",
     "contract_wide",
+    "decode_words",
     "extremes",
     "fold_multiplicities",
     "gather_members",

@@ -86,3 +86,8 @@ def gather_members(codes: Array, offsets: Array, bound: int) -> tuple[Array, Arr
     numbers = {code: number for number, code in enumerate(dict.fromkeys(itertools.chain.from_iterable(rows)))}
     members = [numbers[code] for row in rows for code in row]
     return np.array(members, np.int32), np.array(list(map(len, rows)), np.int32), np.array(list(numbers), np.int32)
+
+
+def decode_words(text: bytes, starts: Array, codes: Array) -> list[str]:
+    words = text.decode().split("\0")
+    return [words[code] for code in codes.tolist()]
