@@ -11,6 +11,7 @@ from .text import printable
 
 # Where a task on a cluster keeps its warnings for the client; `warnings.catch_warnings` is not thread-safe.
 collected_warnings: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
+collected_notes: ContextVar[list[str] | None] = ContextVar("collected_notes", default=None)
 
 
 class InvalidInputError(ValueError):
@@ -38,6 +39,12 @@ class TooLargeError(InvalidInputError, MemoryError):
 
 class OutOfRangeError(InvalidInputError):
     """A vector's powers left the range of a double, on a tensor that can only work in doubles."""
+
+
+def note(text: str) -> None:
+    """A fact about how the input was read, for whoever collects them: the command prints them all."""
+    if (collected := collected_notes.get()) is not None:
+        collected.append(text)
 
 
 def warn(message: str) -> None:

@@ -1,0 +1,81 @@
+"""The options of `read`, and messages that name them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from .._base.errors import InvalidInputError, warn
+from .._base.types import Floats
+
+LAYOUTS = {
+    "edges": "an edge in each row",
+    "memberships": "a node and then an edge in each row",
+    "memberships-transposed": "an edge and then a node in each row",
+    "incidence": "an incidence matrix with a row for each node",
+    "incidence-transposed": "an incidence matrix with a row for each edge",
+    "matrix": "a square matrix",
+    "entries": "a tensor's entries, as indices and a value",
+}
+
+
+class ReadOptions(NamedTuple):
+    symmetric: bool | None = None
+    dim: int | None = None
+    variable: str | None = None
+    weights: Any = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    by_columns: bool | None = None
+    layout: str | None = None
+    columns: Any = None
+    index: bool | None = None  # type: ignore[assignment]
+    totals: bool | None = None
+    missing: str | None = None
+    comments: bool | None = None
+
+
+def option(name: str, value: Any) -> str:
+    """An option as it is given to `read` and to the command."""
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return f"{name}={value} (--{'' if value else 'no-'}{flag})"
+    if str(value).startswith("-"):
+        return f"{name}={value!r} (--{flag}={value})"
+    return f"{name}={value!r} (--{flag} {value if str(value).replace('-', '').isalnum() else repr(value)})"
+
+
+def either(name: str) -> str:
+    return f"{option(name, True)} or {option(name, False)}"
+
+
+def offer(*layouts: str) -> str:
+    """Each layout's option, with what it means."""
+    return "; or ".join(f"{option('layout', layout)} for {LAYOUTS[layout]}" for layout in layouts)
+
+
+class Origin:
+    """Where input comes from, and the options that it is read with."""
+
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self.name, self.options = name, options
+        if options.layout is not None and not (isinstance(options.layout, str) and options.layout in LAYOUTS):
+            raise InvalidInputError(f"unknown layout {options.layout!r}: choose from {', '.join(LAYOUTS)}")
+
+    def error(self, message: str, line: int | None = None) -> InvalidInputError:
+        return InvalidInputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.name}: {message}")
+
+    def locate(self, text: str) -> int | None:
+        """The line on which some text first stands, if there are lines."""
+        return None
+
+    def read_numbers(self, path: Any) -> Floats:
+        """The weights in a file of their own."""
+        raise self.error("a file of weights goes with a file of edges; give the weights as a column")
+
+    def check_labels(self, labels: Any) -> None:
+        """Say so if the spelling of these labels is in doubt."""

@@ -1,0 +1,141 @@
+"""Rows of cells, and what is known of their columns."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import require_memory
+from .._base.errors import InvalidInputError
+from .._base.types import Floats, Ints
+from .numerals import loose_number, with_points
+from .options import Origin, ReadOptions, option
+from .words import NUMERAL, Words
+
+# The rows that evidence is first sought in.
+SAMPLE = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Row i is codes[offsets[i]:offsets[i + 1]], with no empty cells at its end."""
+
+    origin: Origin
+    words: Words
+    codes: Ints
+    offsets: Ints
+    lines: Ints | None = None  # of each row, in a file
+    header: list[Any] | None = None
+    has_index: bool = False  # whether the first column names the rows
+    delimiter: str | None = None  # of text; " " stands for runs of white space
+    commented_header: list[str] | None = None  # the words of a comment just above the rows
+    padded: bool = False  # whether the text gives every row the same number of cells
+
+    @property
+    def options(self) -> ReadOptions:
+        return self.origin.options
+
+    @property
+    def names(self) -> list[str]:
+        return ["" if name is None else str(name) for name in self.header or []]
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def widths(self) -> tuple[int, int]:
+        """Of the shortest row and the longest."""
+        sizes = np.diff(self.offsets)
+        return (int(sizes.min()), int(sizes.max())) if len(sizes) else (0, 0)
+
+    @property
+    def width(self) -> int:
+        return max(self.widths[1], len(self.header or []))
+
+    def error(self, message: str, row: int | None = None) -> InvalidInputError:
+        if row is None or self.lines is not None:
+            return self.origin.error(message, None if row is None or self.lines is None else int(self.lines[row]))
+        return self.origin.error(f"in row {row}, {message}")
+
+    def line(self, row: int) -> int:
+        return row + 1 if self.lines is None else int(self.lines[row])
+
+    def between(self, start: int, stop: int) -> Table:
+        lines = None if self.lines is None else self.lines[start:stop]
+        return dataclasses.replace(self, offsets=self.offsets[start : stop + 1], lines=lines)
+
+    def sample(self, count: int = SAMPLE) -> Table:
+        return self.between(0, min(count, len(self)))
+
+    @property
+    def cells(self) -> Ints:
+        return self.codes[self.offsets[0] : self.offsets[-1]]
+
+    def row(self, row: int) -> Ints:
+        return self.codes[self.offsets[row] : self.offsets[row + 1]]
+
+    def texts(self, row: int) -> list[str]:
+        return list(map(self.words.text, self.row(row).tolist())) if row < len(self) else []
+
+    def _places(self, column: int) -> tuple[Any, Any]:
+        """(where a column lies among the cells, the rows that reach it). Column -1 is each row's last cell."""
+        shortest, longest = self.widths
+        if shortest == longest > max(column, 0):
+            return slice(self.offsets[0] + column % longest, self.offsets[-1], longest), slice(None)
+        places = self.offsets[1:] - 1 if column < 0 else self.offsets[:-1] + column
+        reached = (places >= self.offsets[:-1]) & (places < self.offsets[1:])
+        return places[reached], reached
+
+    def column(self, column: int) -> Ints:
+        (places, rows), codes = self._places(column), np.zeros(len(self), np.int32)
+        codes[rows] = self.codes[places]
+        return codes
+
+    def erase(self, column: int) -> None:
+        self.codes[self._places(column)[0]] = 0
+
+    def grid(self) -> Ints:
+        """The cells as a matrix."""
+        require_memory(12 * len(self) * self.width, "the table")
+        grid = np.zeros((len(self), self.width), np.int32)
+        grid[np.arange(self.width) < np.diff(self.offsets)[:, None]] = self.cells
+        return grid
+
+    def position(self, column: Any) -> int:
+        """Of a column that the caller gives by name, or by its position from 0."""
+        if isinstance(column, str) and column in self.names:
+            return self.names.index(column)
+        if str(column).isdecimal() and int(column) < self.width:
+            return int(column)
+        known = f"they are {', '.join(self.names[:20])}" if self.header else f"give {option('header', True)} for names"
+        raise self.error(f"there is no column {column!r} among the {self.width}; {known}")
+
+    def name(self, column: int) -> str:
+        """A column, for a message."""
+        if column < 0:
+            return "the last column"
+        return repr(self.names[column]) if any(self.names[column : column + 1]) else f"column {column}"
+
+    def numbers(self, codes: Ints, what: str) -> Floats:
+        """Finite nonnegative numbers, from a column of cells or a matrix of them."""
+        values, per_row = self._exact_numbers(codes)[codes], codes.size // max(len(codes), 1)
+        if len(bad := np.flatnonzero(~(values >= 0) | np.isinf(values))):
+            value, text = values.flat[bad[0]], self.words.text(codes.flat[bad[0]])
+            fault = f"{text!r} is not a number" if np.isnan(value) else f"is {'negative' if value < 0 else 'infinite'}"
+            raise self.error(f"{what} {fault}; it must be finite and nonnegative", int(bad[0]) // per_row)
+        return values
+
+    def _exact_numbers(self, codes: Ints) -> Floats:
+        """The words' values, where commas and points are read as these cells together show them to be meant."""
+        words = self.words
+        if self.delimiter is None or not (self.options.decimal or words.has_commas):
+            return words.numbers
+        used, numbers = np.unique(codes), words.numbers.copy()
+        used = used[words.have(used, NUMERAL)]
+        plain = with_points(self.origin, "\n".join(map(words.text, used.tolist())), self.delimiter == ";")
+        numbers[used] = [loose_number(word.replace(",", "?")) for word in plain.split("\n")][: len(used)]
+        return numbers

@@ -1,0 +1,157 @@
+"""Delimited text as a table: its delimiter and its comments."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import re
+from typing import Any
+
+from .._base.errors import InvalidInputError, note
+from .._kernels import kernels
+from .names import is_known
+from .numerals import is_number
+from .options import Origin, either, option
+from .table import Table
+from .words import TextWords
+
+_COMMENT = re.compile(r"[ \t]*(?:[#%]|//)")
+_PLAIN_COMMENT = re.compile(r"[ \t]*(?:[#%]|//)(?:\s|$|[-=*#%!])")
+_QUOTED = re.compile(r'"[^"]*"')
+# As in "179,2310 1": members, then white space and a number.
+_NUMBER_APART = re.compile(r"((?:[^\s,;]*[,;] ?)*[^\s,;]+)\s+([-+.\deE]+)")
+# NetworkX's attributes after a pair of nodes, and a line that is one list.
+_ATTRIBUTES = re.compile(r"[^{]*[^\s{][\s,;]+\{(?:['\"].*)?\}\s*")
+_LIST = re.compile(r"\s*([\[({])[^\[\]{}]*[\])}],?\s*")
+# The splitter's codes for delimiters that are no single byte, and for how much to take as a comment.
+_SPECIAL_DELIMITERS = {" ": 0, "any": 256}
+_NO_COMMENTS, _PLAIN_COMMENTS, _ALL_COMMENTS = 0, 1, 2
+
+
+def text_table(origin: Origin, data: bytes) -> Table:
+    """data is UTF-8, with "\\n" at its line ends."""
+    if not data.isascii():
+        data = data.replace("\xa0".encode(), b" ").replace("\u200b".encode(), b"")
+    if data.startswith(b"```"):  # pasted from Markdown
+        data = re.sub(rb"(?m)^```.*", b"", data)
+    delimiter = origin.options.delimiter
+    if declared := re.match(rb'(?i)\s*"?sep=(.)"?(?=\n)', data):  # Excel's hint
+        data, delimiter = b"\n" * declared[0].count(b"\n") + data[declared.end() :], delimiter or declared[1].decode()
+    lines = _first_lines(data)
+    comments = _comment_rule(origin, lines)
+    comment = _PLAIN_COMMENT if comments == _PLAIN_COMMENTS else _COMMENT
+    data_lines = {number: line for number, line in lines.items() if not (comments and comment.match(line))}
+    sample = {number: _QUOTED.sub("q", line).strip(" ") for number, line in data_lines.items()}
+    opener = _opener(list(sample.values()))
+    if opener:
+        sample = {number: line.partition(opener)[0].strip(" ") for number, line in sample.items()}
+    if delimiter is None:
+        delimiter, data = _find_delimiter(origin, sample, data)
+    else:
+        delimiter = _given_delimiter(delimiter)
+    table, skipped = _split(origin, data, delimiter, comments, opener)
+    if skipped and comments == _ALL_COMMENTS and origin.options.comments is None:
+        _doubt_comments(table, data)
+    above = lines.get(next(iter(sample), 1) - 1, "") if comments else ""
+    return dataclasses.replace(
+        table,
+        commented_header=re.split(r"[\s,;]+", above.strip("#%/ \t")) if above else None,
+        padded=len({line.count(delimiter) for line in sample.values()}) == 1,
+    )
+
+
+def _first_lines(data: bytes) -> dict[int, str]:
+    """By number, without the blank ones."""
+    lines = data[: 1 << 17].decode(errors="ignore").split("\n", 400)[:400]
+    if len(data) > 1 << 17 and len(lines) > 1:
+        lines.pop()  # it may be cut short
+    return {number: line for number, line in enumerate(lines, 1) if line.strip()}
+
+
+def _comment_rule(origin: Origin, lines: dict[int, str]) -> int:
+    """A mark with a word straight after it may begin a comment, or a label such as a hashtag."""
+    if origin.options.comments is not None:
+        return _ALL_COMMENTS if origin.options.comments else _NO_COMMENTS
+    doubtful = [line for line in lines.values() if _COMMENT.match(line) and not _PLAIN_COMMENT.match(line)]
+    if not doubtful and not next(iter(lines.values()), "").startswith((",", '"",')):
+        return _ALL_COMMENTS
+    rows = [line for line in lines.values() if not _COMMENT.match(line)]
+    is_export = bool(rows) and rows[0].startswith((",", '"",', ";", "\t"))  # no writer of those writes comments
+    only_header = len(rows) <= 1 < len(doubtful) and (not rows or rows[0] == next(iter(lines.values())))
+    has_hashtags = any(re.search(r"[^#][\s,;]#\w", line) for line in rows)
+    return _PLAIN_COMMENTS if is_export or only_header or (doubtful and (has_hashtags or not rows)) else _ALL_COMMENTS
+
+
+def _doubt_comments(table: Table, data: bytes) -> None:
+    body = table.sample(100).between(1, 100).cells
+    if (table.words.are_numbers(body) | (body == 0)).all() and len(table) > 1:
+        return
+    if found := re.search(rb"(?m)^[ \t]*(?:[#%]|//)[^\s\-=*#%!]", data):
+        line = data.count(b"\n", 0, found.start()) + 1
+        table.origin.warn(
+            f"line {line} was taken as a comment, but may begin with a label: settle it with {either('comments')}"
+        )
+
+
+def _opener(sample: list[str]) -> str:
+    """The bracket, if any, from which a field runs to the line's end."""
+    if sample and all(map(_ATTRIBUTES.fullmatch, sample)):
+        return "{"
+    lists = [_LIST.fullmatch(line) for line in sample]
+    if sample and all(lists) and not any(re.search(r"\)[\s,;]*\(", line) for line in sample):
+        return sample[0].lstrip()[0]
+    return ""
+
+
+def _given_delimiter(delimiter: Any) -> str:
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter, delimiter)
+    if not isinstance(delimiter, str) or (delimiter != "any" and len(delimiter) != 1) or delimiter in '\0\n"':
+        raise InvalidInputError(f"delimiter must be one character, 'tab', 'space' or 'any', not {delimiter!r}")
+    return delimiter
+
+
+def _find_delimiter(origin: Origin, sample: dict[int, str], data: bytes) -> tuple[str, bytes]:
+    """The delimiter, and the text, changed if need be so that one delimiter serves."""
+    lines = list(sample.values())
+    body = lines[1:] if len(lines) > 2 else lines  # the first line may be a title, with punctuation of its own
+    counts = {mark: sum(mark in line.strip("\t") for line in body) for mark in "\t;,|"}
+    # Between equally common marks, a header decides: the other then lies inside a field.
+    heads = {mark: all(is_known(name.strip()) for name in "".join(lines[:1]).split(mark)) for mark in counts}
+    mark = max(counts, key=lambda mark: (counts[mark], heads[mark]))
+    if not counts[mark]:
+        if any(" " in line for line in lines):
+            return " ", data
+        return next((mark for mark in "\t;," if mark.encode() in data), " "), data  # mostly lone nodes
+    apart = list(itertools.takewhile(lambda found: found and is_number(found[2]), map(_NUMBER_APART.fullmatch, body)))
+    inner = next((mark for mark in ",;" if any(found and mark in found[1] for found in apart)), None)
+    if inner and len(apart) == len(body):
+        if origin.options.weights in ("last", "ignore"):
+            return inner, re.sub(rb"(?m)[ \t]+(\S+)[ \t]*$", inner.encode() + rb"\1", data)
+        number, line = next((number, line) for number, line in sample.items() if inner in line and line in body)
+        raise origin.error(
+            f"{line[:60]!r} is ambiguous: the last number may be a weight, a category or a further node; "
+            f"give {option('weights', 'last')}, {option('weights', 'ignore')} or {option('delimiter', 'any')}",
+            number,
+        )
+    # Numbers are no labels with spaces in them, so among numbers every kind of separator separates.
+    if any(re.search(r"\d +\d", line) for line in body if " " in line) and all(
+        re.fullmatch(r"[\d\s,;]*", line) for line in body
+    ):
+        return " " if origin.options.weights == "last" else "any", data
+    return mark, data
+
+
+def _split(origin: Origin, data: bytes, delimiter: str, comments: int, opener: str) -> tuple[Table, int]:
+    """(the table, the number of comment lines)"""
+    mark = delimiter
+    if not mark.isascii():
+        data, mark = data.replace(mark.encode(errors="replace"), b"\1"), "\1"
+    code = _SPECIAL_DELIMITERS[mark] if mark in _SPECIAL_DELIMITERS else ord(mark)
+    try:
+        codes, offsets, lines, vocabulary, skipped = kernels.split_fields(data, code, comments, ord(opener or "\0"))
+    except EOFError as error:
+        raise origin.error("a quote is never closed; is the file truncated?", error.args[0]) from None
+    names = {" ": "white space", "any": "commas, semicolons and white space"}
+    note(f"fields split at {names.get(delimiter, repr(delimiter))}")
+    note(f"{skipped:,} comment line{'s' * (skipped != 1)} skipped")
+    return Table(origin, TextWords(*vocabulary), codes, offsets, lines, delimiter=delimiter), skipped
