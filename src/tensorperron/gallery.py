@@ -14,8 +14,9 @@ import numpy as np
 from ._base.checks import number_between, order_and_dim, require_memory, whole_number
 from ._base.errors import InvalidInputError
 from ._base.types import Ints
+from ._hypergraph.building import contents_of_array
 from ._hypergraph.edges import subsets_of
-from ._hypergraph.hypergraph import Hypergraph, edges_of
+from ._hypergraph.hypergraph import Hypergraph, edges_of, hypergraph_from
 from .tensors.cubical import new_dense
 from .tensors.dense import DenseTensor
 from .tensors.packed import SymmetricTensor
@@ -241,7 +242,7 @@ def complete(n: int, k: int) -> Known:
     """
     n = whole_number(n, "n", whole_number(k, "k", 2))
     _edge_size(k, math.comb(n, k))
-    return Known(Hypergraph(subsets_of(n, k)), float(math.comb(n - 1, k - 1)))
+    return Known(_of_rows(subsets_of(n, k)), float(math.comb(n - 1, k - 1)))
 
 
 def regular(n: int, k: int) -> Known:
@@ -270,7 +271,7 @@ def regular(n: int, k: int) -> Known:
     3.0
     """
     n = whole_number(n, "n", whole_number(k, "k", 2) + 1)
-    return Known(Hypergraph((np.arange(n)[:, None] + np.arange(_edge_size(k, n))) % n), float(k))
+    return Known(_of_rows((np.arange(n)[:, None] + np.arange(_edge_size(k, n))) % n), float(k))
 
 
 def sunflower(petals: int, k: int, core: int) -> Known:
@@ -461,4 +462,8 @@ def power_hypergraph(graph: Any, k: int) -> Known:
 def _padded(edges: Ints, k: int) -> Hypergraph:
     count, size = edges.shape
     fresh = edges.max() + 1 + np.arange(count * (k - size)).reshape(count, k - size)
-    return Hypergraph(np.hstack([edges, fresh]))
+    return _of_rows(np.hstack([edges, fresh]))
+
+
+def _of_rows(edges: Ints) -> Hypergraph:
+    return hypergraph_from(contents_of_array(edges))

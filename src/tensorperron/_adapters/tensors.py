@@ -10,15 +10,48 @@ import numpy as np
 from .._base.checks import order_and_dim, thread_count
 from .._base.errors import InvalidInputError
 from .._foreign.arrays import require_sound, sparse_entries
+from .._foreign.graphs import networkx_graph
 from .._foreign.hypergraphs import is_hypergraph
 from .._foreign.packages import package_of
 from .._hypergraph.hypergraph import Hypergraph
+from .._tables.frames import is_frame
+from .._tables.options import ReadOptions
 from ..tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
 from ..tensors.dense import Dense, DenseTensor
 from ..tensors.kruskal import KruskalTensor, add_outer_products, checked_factors
 from ..tensors.mapped_array import MappedArray
+from ..tensors.operator import TensorOperator
 from ..tensors.sparse import SparseTensor, symmetric_half
 from ..tensors.tensor import Tensor, storage_of, wrap
+from .tables import from_frame, from_graph
+
+
+def as_subject(thing: Any) -> Tensor | Hypergraph:
+    """A hypergraph wherever the input is one, and otherwise a checked tensor."""
+    if is_frame(thing):
+        return from_frame(thing, ReadOptions(), expects_matrix=True)
+    if package_of(thing) == "networkx":
+        return from_graph(networkx_graph(thing))
+    if isinstance(thing, Hypergraph):
+        return thing
+    return Hypergraph(thing) if is_hypergraph(thing) else as_tensor(thing)
+
+
+def as_network(H: Any) -> Any:
+    """For a measure of centrality, where a list or an array of labels is edges. A tensor is left as it is."""
+    if isinstance(H, Hypergraph | Tensor) or package_of(H) == "networkx":
+        return H
+    if is_frame(H):
+        return from_frame(H, ReadOptions())
+    if is_hypergraph(H) or not hasattr(H, "shape") or len(H.shape) == 1:
+        return Hypergraph(H)
+    if isinstance(H, np.ndarray) and H.ndim == 2 and H.dtype.kind not in "fbc":
+        if H.shape[0] == H.shape[1] and H.dtype.kind in "iu":
+            raise InvalidInputError(
+                "a square integer array could be edges or a matrix: wrap it in Hypergraph or in DenseTensor"
+            )
+        return Hypergraph(H)
+    return H
 
 
 def as_tensor(A: Any) -> Tensor:
@@ -38,6 +71,8 @@ def as_unchecked_tensor(A: Any) -> Tensor:
             return A.adjacency()
         if isinstance(A, str | os.PathLike):
             raise InvalidInputError(f"{os.fspath(A)!r} is not a tensor; tensorperron.read opens files")
+        if is_frame(A):
+            return as_unchecked_tensor(from_frame(A, ReadOptions(), expects_matrix=True))
         if (package := package_of(A)) and (tensor := _from_package(A, package)):
             return tensor
     if isinstance(A, np.ndarray) and is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
@@ -47,13 +82,23 @@ def as_unchecked_tensor(A: Any) -> Tensor:
 
 def _from_package(A: Any, package: str) -> Tensor | None:
     """None for an object that is best taken as a dense array."""
+    if package == "networkx":
+        return as_unchecked_tensor(from_graph(networkx_graph(A)))
     if is_hypergraph(A):
         return Hypergraph(A).adjacency()
+    if not hasattr(A, "shape"):
+        raise InvalidInputError(f"a {type(A).__name__} is not a tensor")
+    if type(A).__name__ == "tenmat":
+        return None
     if package == "dask":
         require_cubical(A.shape)
         require_array(A.ndim, len(A))
         return None
     require_cubical(shape := tuple(map(int, A.shape)))
+    if package == "scipy operator":
+        # One that only wraps a matrix gives its entries, and so proved bounds.
+        wraps_matrix = type(A).__name__ == "MatrixLinearOperator"
+        return as_unchecked_tensor(A.A) if wraps_matrix else TensorOperator(A.matvec, 2, shape[0])
     if package == "scipy" and A.format in ("csr", "csc") and A.dtype == np.float64 and A.indices.dtype == np.int32:
         order_and_dim(2, shape[0])
         require_sound(A)

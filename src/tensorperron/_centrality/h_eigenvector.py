@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from .._adapters.tensors import as_network
 from .._base.blocks import Blocks
 from .._base.checks import thread_count
-from .._base.errors import InvalidInputError, warn
+from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints, Labels, label_list
 from .._base.wide import Wide
-from .._foreign.hypergraphs import is_hypergraph
 from .._hypergraph.adjacency import OfHypergraph
-from .._hypergraph.hypergraph import Hypergraph
 from .._kernels.scans import checked_vector
 from .._radius.inputs import solvable
 from .._radius.spectral import spectral_radius
@@ -26,6 +25,7 @@ from .._solver.strategies import solve_irreducible
 from ..tensors.protocol.probing import probe_blocks
 from ..tensors.protocol.storage import Storage
 from ..tensors.tensor import Tensor, labels_of, storage_of
+from .artefacts import warn_if_zero, warn_of_components
 
 
 def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_options: Any) -> dict[Hashable, float]:
@@ -59,7 +59,7 @@ def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_op
     Warns
     -----
     UserWarning
-        If H is disconnected and `per_component` is false.
+        If H is disconnected and `per_component` is false, or if the radius is 0.
 
     Examples
     --------
@@ -69,23 +69,9 @@ def h_eigenvector_centrality(H: Any, *, per_component: bool = False, **solver_op
     """
     if unknown := solver_options.keys() - spectral_radius.__kwdefaults__.keys():  # type: ignore[union-attr]
         raise TypeError(f"h_eigenvector_centrality() got an unexpected keyword argument {min(unknown)!r}")
-    tensor = solvable(_as_hypergraph(H))
+    tensor = solvable(as_network(H))
     (result, _), scores = rank(tensor, per_component, Options(**solver_options), reported=False)
     return dict(zip(result.labels or range(len(scores)), scores.tolist(), strict=True))
-
-
-def _as_hypergraph(H: Any) -> Any:
-    if isinstance(H, Hypergraph | Tensor):
-        return H
-    if is_hypergraph(H) or not hasattr(H, "shape"):
-        return Hypergraph(H)
-    if isinstance(H, np.ndarray) and H.ndim == 2 and H.dtype.kind not in "fbc":
-        if H.shape[0] == H.shape[1] and H.dtype.kind in "iu":
-            raise InvalidInputError(
-                "a square integer array could be edges or a matrix: wrap it in Hypergraph or in DenseTensor"
-            )
-        return Hypergraph(H)
-    return H
 
 
 def rank(tensor: Tensor, per_component: bool, options: Options, reported: bool = True) -> tuple[Solved, Floats]:
@@ -99,7 +85,9 @@ def rank(tensor: Tensor, per_component: bool, options: Options, reported: bool =
         orders = np.where(blocks.sizes == 1, storage.order, blocks.max(storage.node_orders()))
         if (orders != storage.order).any():
             return _rank_by_own_order(storage, labels, orders[blocks.labels], options, reported)
-    return _rank_components(storage, labels, blocks, per_component, options, reported)
+    solved, scores = _rank_components(storage, labels, blocks, per_component, options, reported)
+    warn_if_zero(solved.result)
+    return solved, scores
 
 
 def _components(storage: Storage, options: Options) -> Blocks | None:
@@ -128,12 +116,8 @@ def _rank_components(
     totals = blocks.sum(solved.result.vector)
     scoring = np.count_nonzero(totals)
     shares = blocks.sizes / storage.dim if per_component else (totals > 0) / scoring
-    if not per_component:
-        which = "only the dominant one scores" if scoring == 1 else f"{scoring:,} tied ones share the score"
-        warn(
-            f"the hypergraph is disconnected: of its {blocks.count:,} components {which}; "
-            "per_component=True (--per-component) scores each component on its own"
-        )
+    if not per_component and solved.result.upper > 0:
+        warn_of_components(blocks, totals > 0)
     return solved, solved.result.vector * blocks.spread(shares / np.where(totals > 0, totals, 1))
 
 

@@ -20,10 +20,12 @@ def full_array(thing: Any) -> Any:
         return thing
     if package == "scipy":
         thing = _scipy_entries(thing)
+    if type(thing).__name__ == "tenmat":
+        raise InvalidInputError("a tenmat could mean the tensor or its unfolding: give its to_tensor(), or its data")
     if type(thing).__name__ == "tensor":
         return thing.data
     require_memory(8 * math.prod(map(int, thing.shape)), f"a dense array of shape {tuple(map(int, thing.shape))}")
-    return thing.full().data if package == "pyttb" else np.asarray(thing.todense())
+    return np.asarray(thing.full().data) if package == "pyttb" else np.asarray(thing.todense())
 
 
 def sparse_entries(thing: Any) -> tuple[Any, Any] | None:

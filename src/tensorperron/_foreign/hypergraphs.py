@@ -1,10 +1,11 @@
-"""The hypergraphs of XGI, HyperNetX and hypergraphx."""
+"""The hypergraphs of XGI, HyperNetX and hypergraphx, and undirected graphs."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from .._base.errors import InvalidInputError, warn
+from .graphs import networkx_graph
 from .packages import package_of
 
 DIRECTED = "is directed, and the adjacency tensor is defined for undirected hypergraphs only"
@@ -18,6 +19,8 @@ def hypergraph_parts(thing: Any) -> tuple[Any, Any, Any] | None:
 
 
 def _xgi(graph: Any) -> tuple[Any, Any, Any] | None:
+    if type(graph).__name__.endswith("View"):
+        return _xgi_view(graph)
     if not hasattr(graph, "edges"):
         return None
     if hasattr(graph.edges, "dimembers"):
@@ -29,7 +32,34 @@ def _xgi(graph: Any) -> tuple[Any, Any, Any] | None:
     return members, [attributes[edge].get("weight", 1) for edge in members] if weighted else None, list(graph.nodes)
 
 
+def _xgi_view(view: Any) -> tuple[Any, Any, Any]:
+    if hasattr(view, "dimembers"):
+        raise InvalidInputError(f"the XGI hypergraph {DIRECTED}")
+    if not hasattr(view, "members"):
+        raise InvalidInputError(f"XGI's {type(view).__name__} holds no edges: give the hypergraph, or its edges")
+    return view.members(), [view[edge].get("weight", 1) for edge in view], []
+
+
+def _networkx(thing: Any) -> tuple[Any, Any, Any]:
+    graph = networkx_graph(thing)
+    if graph.directed:
+        raise InvalidInputError(
+            "a directed graph is a matrix, not a hypergraph: give it to spectral_radius or h_eigenvector_centrality "
+            "as it is, or use its to_undirected()"
+        )
+    return graph.pairs, graph.weights, graph.nodes
+
+
+def _igraph(graph: Any) -> None:
+    raise InvalidInputError("igraph's objects are not read here: give the graph's to_networkx()")
+
+
 def _hypernetx(graph: Any) -> tuple[Any, Any, Any]:
+    if hasattr(graph, "level"):  # a view
+        if graph.level != 0:
+            raise InvalidInputError("this HyperNetX view holds no edges: give the hypergraph, or its edges")
+        weights, edges = graph.dataframe["weight"].to_dict(), graph.elements
+        return list(edges.values()), [weights.get(edge, 1) for edge in edges], []
     incidences, edges = graph.incidences.dataframe, graph.incidence_dict
     if "direction" in incidences and incidences["direction"].notna().any():
         raise InvalidInputError(f"the HyperNetX hypergraph {DIRECTED}")
@@ -49,7 +79,13 @@ def _hypergraphx(graph: Any) -> tuple[Any, Any, Any]:
     return edges, list(map(graph.get_weight, edges)) if graph.is_weighted() else None, graph.get_nodes()
 
 
-_HYPERGRAPHS = {"xgi": _xgi, "hypernetx": _hypernetx, "hypergraphx": _hypergraphx}
+_HYPERGRAPHS = {
+    "xgi": _xgi,
+    "hypernetx": _hypernetx,
+    "hypergraphx": _hypergraphx,
+    "networkx": _networkx,
+    "igraph": _igraph,
+}
 
 
 def is_hypergraph(thing: Any) -> bool:

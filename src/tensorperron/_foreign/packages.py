@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-_KNOWN = {"pyttb", "sparse", "dask", "xgi", "hypernetx", "hypergraphx"}
+_KNOWN = {"pyttb", "sparse", "dask", "xgi", "hypernetx", "hypergraphx", "networkx", "igraph"}
 
 
 def package_of(thing: Any) -> str | None:
     """Which known package the object's class, or one of its bases, is from."""
     for kind in type(thing).__mro__:
+        if kind.__module__.startswith("scipy.sparse.linalg"):
+            return "scipy operator"
         if kind.__module__.startswith("scipy.sparse"):
             return "scipy"
         if (root := kind.__module__.partition(".")[0]) in _KNOWN:

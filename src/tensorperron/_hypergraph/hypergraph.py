@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import as_array, is_masked, real_array
 from .._base.checks import MAX_ORDER, whole_number
 from .._base.errors import InvalidInputError
-from .._base.types import Floats, Ints, Labels, label_list
-from .._foreign.hypergraphs import hypergraph_parts
+from .._base.types import Floats, label_list
+from .._tables.contents import EdgeContents
 from ..tensors.tensor import Tensor, storage_of
 from .adjacency import Adjacency, AdjacencyRows, SignlessLaplacian, SignlessRows
+from .building import amended, contents_of_any, contents_of_incidence, contents_of_pairs
 from .edges import Edges
-from .labels import number_integers, number_labels, put_first
 
 
 class Hypergraph:
@@ -28,8 +27,9 @@ class Hypergraph:
 
     Parameters
     ----------
-    edges : iterable of iterables, array, or another package's hypergraph
-        Each edge's nodes, as hashable labels; or an (E, k) array with an edge in each row.
+    edges : iterable of iterables, array, data frame, or another package's graph or hypergraph
+        Each edge's nodes, as hashable labels; or an (E, k) array with an edge in each row. A data frame is read as
+        the same table is from a file.
     weights : array_like, optional
         A nonnegative number for each edge; ones by default.
     nodes : iterable, optional
@@ -39,7 +39,7 @@ class Hypergraph:
     Raises
     ------
     InvalidInputError
-        If the edges are not collections of labels, or a weight is negative or not finite.
+        If the edges are not collections of labels or look like a matrix, or a weight is negative or not finite.
 
     Examples
     --------
@@ -51,35 +51,72 @@ class Hypergraph:
     _edges: Edges
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
-        labels: Labels
-        parts = (
-            (edges.edges, edges._edges.weights, edges.nodes)
-            if isinstance(edges, Hypergraph)
-            else hypergraph_parts(edges)
-        )
-        if parts:
-            edges, weights = parts[0], parts[1] if weights is None else weights
-            nodes = parts[2] if nodes is None else [*nodes, *parts[2]]
-        elif hasattr(edges, "__array__"):
-            edges = as_array(edges)
-        if isinstance(edges, np.ndarray) and edges.dtype.kind in "iu":
-            if edges.ndim != 2 and edges.size:
-                raise InvalidInputError(f"an array of edges must have shape (E, k), not {edges.shape}")
-            sizes: Ints = np.broadcast_to(edges.shape[-1], len(edges))
-            if is_masked(edges):
-                edges, sizes = np.ma.compressed(edges), np.ma.count(edges, axis=1)
-            members, labels = number_integers(edges)
+        if isinstance(edges, Hypergraph):
+            rows, own_weights, labels = edges._edges
+            contents = EdgeContents(rows.members.copy(), rows.sizes, own_weights, labels)
         else:
-            members, sizes, labels = number_labels(edges)
-        if nodes is not None:
-            members, labels = put_first(nodes, members, labels)
-        if weights is not None:
-            weights = np.array(real_array(weights, "weights"))
-            if weights.shape != sizes.shape:
-                raise InvalidInputError(
-                    f"the lengths do not match: {len(sizes)} edges, but weights of shape {weights.shape}"
-                )
-        self._edges = Edges.tidied(members, sizes, weights, labels)
+            contents = contents_of_any(edges)
+        self._edges = Edges.tidied(*amended(contents, weights, nodes))
+
+    @classmethod
+    def from_incidence(cls, B: Any, weights: Any = None) -> Hypergraph:
+        """From an incidence matrix, whose entry (v, e) is 1 if node v is in edge e.
+
+        Parameters
+        ----------
+        B : array_like, sparse matrix or data frame
+            Nodes by edges. A frame's index, or a first column of text, has the nodes' labels; otherwise they are 0,
+            1, 2, ...
+        weights : array_like, optional
+            A nonnegative number for each column; ones by default.
+
+        Returns
+        -------
+        Hypergraph
+            With a node for each row, isolated or not.
+
+        Raises
+        ------
+        InvalidInputError
+            If B is not a matrix, or an entry is negative or not finite.
+
+        Warns
+        -----
+        UserWarning
+            If a nonzero entry is not 1. It then only marks a member.
+
+        Examples
+        --------
+        >>> tp.Hypergraph.from_incidence([[1, 0], [1, 1], [1, 0], [0, 1]]).edges
+        [(0, 1, 2), (1, 3)]
+        """
+        return hypergraph_of(Edges.tidied(*amended(contents_of_incidence(B), weights, None)), cls)
+
+    @classmethod
+    def from_pairs(cls, nodes: Any, edges: Any) -> Hypergraph:
+        """From two columns of labels: node ``nodes[i]`` is in edge ``edges[i]``.
+
+        Parameters
+        ----------
+        nodes, edges : sequence
+            Of one length: lists, arrays, or a data frame's columns.
+
+        Returns
+        -------
+        Hypergraph
+            Its edges come in the order in which they first appear.
+
+        Raises
+        ------
+        InvalidInputError
+            If the lengths differ, or a label is missing.
+
+        Examples
+        --------
+        >>> tp.Hypergraph.from_pairs(["ann", "bo", "bo", "cy"], ["p1", "p1", "p2", "p2"]).edges
+        [('ann', 'bo'), ('bo', 'cy')]
+        """
+        return hypergraph_of(Edges.tidied(*contents_of_pairs(nodes, edges)), cls)
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -312,3 +349,8 @@ def hypergraph_of(edges: Edges, kind: type[Hypergraph] = Hypergraph) -> Hypergra
 
 def edges_of(hypergraph: Hypergraph) -> Edges:
     return hypergraph._edges
+
+
+def hypergraph_from(contents: EdgeContents) -> Hypergraph:
+    """With no doubt that these are edges, as the constructor would have."""
+    return hypergraph_of(Edges.tidied(*contents))

@@ -13,6 +13,7 @@ from .._base.checks import MAX_DIM
 from .._base.errors import InvalidInputError
 from .._base.types import Ints, Labels, label_list
 from .._kernels import kernels
+from .mistakes import check_lists, check_strings
 
 
 def number_integers(values: Ints) -> tuple[Ints, Ints]:
@@ -26,7 +27,8 @@ def number_integers(values: Ints) -> tuple[Ints, Ints]:
     return members, kernels.close_gaps(members, top + 1)
 
 
-def number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
+def number_labels(edges: Any, checked: bool) -> tuple[Ints, Ints, Labels]:
+    """(members, sizes, labels). If `checked`, edges that are more likely something else are refused."""
     if isinstance(edges, str | bytes):
         raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
     if isinstance(edges, np.ndarray) and not is_masked(edges):
@@ -34,6 +36,7 @@ def number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
     try:
         edges = list(edges.values() if isinstance(edges, Mapping) else edges)
         if not set(map(type, edges)) <= {list, tuple, set, frozenset}:
+            check_strings([edge for edge in edges if isinstance(edge, str | bytes)])
             edges = list(map(_listed, edges))
         flat = list(itertools.chain.from_iterable(edges))
         labels: list[Any] = list(dict.fromkeys(flat))
@@ -44,6 +47,8 @@ def number_labels(edges: Any) -> tuple[Ints, Ints, Labels]:
         labels.sort()
     elif any(issubclass(kind, float | np.floating) for kind in kinds) and any(label != label for label in labels):
         raise InvalidInputError("a label is NaN; give edges of mixed sizes as lists, with no padding")
+    if checked:
+        check_lists(edges, labels)
     numbers = {label: number for number, label in enumerate(labels)}
     members = np.fromiter(map(numbers.__getitem__, flat), np.int32, len(flat))
     return members, np.fromiter(map(len, edges), np.int64, len(edges)), labels

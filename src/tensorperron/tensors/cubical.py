@@ -21,7 +21,10 @@ def require_cubical(shape: tuple[int, ...]) -> None:
     if len(shape) < 2:
         raise InvalidInputError(f"a tensor's order must be at least 2, but the shape is {shape}")
     if shape.count(shape[0]) != len(shape):
-        raise InvalidInputError(f"the tensor is not cubical: its shape is {shape}, and all sides must be equal")
+        hint = "; for an incidence matrix use Hypergraph.from_incidence, and for a list of edges Hypergraph"
+        raise InvalidInputError(
+            f"the tensor is not cubical: its shape is {shape}, and all sides must be equal{hint * (len(shape) == 2)}"
+        )
     if shape[0] == 0:
         raise InvalidInputError(f"the tensor is empty: its shape is {shape}")
 

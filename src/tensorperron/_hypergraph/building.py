@@ -1,0 +1,140 @@
+"""From what the caller has to numbered edges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.arrays import as_array, is_masked, real_array
+from .._base.checks import require_memory
+from .._base.errors import InvalidInputError
+from .._base.types import Ints
+from .._foreign.arrays import full_array, sparse_entries
+from .._foreign.hypergraphs import hypergraph_parts
+from .._foreign.packages import package_of
+from .._kernels.scans import entry_range, name_entry
+from .._tables.contents import Contents, EdgeContents, MatrixContents
+from .._tables.edges import read_memberships
+from .._tables.frames import is_frame
+from .._tables.matrices import incidence_contents
+from .._tables.options import Origin, ReadOptions
+from .._tables.reading import frame_contents
+from .._tables.table import Table
+from .._tables.words import ObjectWords
+from ..tensors.cubical import name_flat_entry
+from .labels import number_integers, number_labels, put_first
+from .mistakes import check_array
+
+
+def contents_of_any(edges: Any) -> EdgeContents:
+    if is_frame(edges):
+        return _edges_only(frame_contents(edges, ReadOptions()))
+    if foreign := hypergraph_parts(edges):
+        return contents_of_lists(*foreign)
+    if package_of(edges) in ("scipy", "sparse"):
+        raise InvalidInputError(
+            "a sparse matrix is no list of edges: if it is an incidence matrix, use Hypergraph.from_incidence; "
+            "a square one can be solved as it is"
+        )
+    if hasattr(edges, "__array__"):
+        edges = as_array(edges)
+    if not (isinstance(edges, np.ndarray) and edges.dtype.kind in "iu"):
+        members, sizes, labels = number_labels(edges, checked=True)
+        return EdgeContents(members, sizes, None, labels)
+    if edges.ndim != 2 and edges.size:
+        raise InvalidInputError(f"an array of edges must have shape (E, k), not {edges.shape}")
+    if edges.size and not is_masked(edges):
+        check_array(edges)
+    return contents_of_array(edges)
+
+
+def contents_of_array(edges: Any) -> EdgeContents:
+    """From integers that are known to be an edge in each row."""
+    sizes: Ints = np.broadcast_to(edges.shape[-1], len(edges))
+    if is_masked(edges):
+        edges, sizes = np.ma.compressed(edges), np.ma.count(edges, axis=1)
+    members, labels = number_integers(edges)
+    return EdgeContents(members, sizes, None, labels)
+
+
+def contents_of_lists(edges: Any, weights: Any = None, nodes: Any = None) -> EdgeContents:
+    """From collections of labels that are known to be edges."""
+    members, sizes, labels = number_labels(edges, checked=False)
+    return amended(EdgeContents(members, sizes, None, labels), weights, nodes)
+
+
+def amended(contents: EdgeContents, weights: Any, nodes: Any) -> EdgeContents:
+    """With the caller's weights, and the caller's nodes first."""
+    if nodes is not None:
+        members, labels = put_first(nodes, contents.members, contents.labels)
+        contents = contents._replace(members=members, labels=labels)
+    if weights is None:
+        return contents
+    weights = np.array(real_array(weights, "weights"))
+    if weights.shape != contents.sizes.shape:
+        raise InvalidInputError(
+            f"the lengths do not match: {len(contents.sizes)} edges, but weights of shape {weights.shape}"
+        )
+    return contents._replace(weights=weights)
+
+
+def _edges_only(contents: Contents) -> EdgeContents:
+    if isinstance(contents, MatrixContents) and np.array_equal(contents.array, contents.array.T):
+        return contents_of_graph(contents)
+    if not isinstance(contents, EdgeContents):
+        raise InvalidInputError(
+            "the data frame holds a tensor, or a matrix that is not symmetric, and no hypergraph: give it to "
+            "spectral_radius as it is, or name its layout with tensorperron.read"
+        )
+    return contents
+
+
+def contents_of_graph(matrix: MatrixContents) -> EdgeContents:
+    """From a symmetric matrix. An entry on the diagonal is an edge of one node."""
+    array, labels = matrix
+    entry_range(array.ravel(), name_flat_entry(np.ascontiguousarray(array)))
+    pairs = np.argwhere(np.triu(array))
+    labels = np.arange(len(array)) if labels is None else labels
+    return EdgeContents(pairs.astype(np.int32).ravel(), np.full(len(pairs), 2), array[tuple(pairs.T)], labels)
+
+
+def contents_of_incidence(matrix: Any, transposed: bool = False) -> EdgeContents:
+    if is_frame(matrix):
+        return _edges_only(frame_contents(matrix, ReadOptions(layout="incidence")))
+    if (entries := sparse_entries(matrix)) is None:
+        matrix = real_array(full_array(matrix), "the incidence matrix")
+        entries = np.argwhere(matrix), matrix[matrix != 0]
+    if len(matrix.shape) != 2:
+        raise InvalidInputError(f"an incidence matrix must have shape (nodes, edges), not {matrix.shape}")
+    indices, values = entries[0], np.ascontiguousarray(real_array(entries[1], "the incidence matrix"))
+    entry_range(values, lambda at: name_entry(indices[at]))
+    nodes, count = map(int, matrix.shape[:: -1 if transposed else 1])
+    require_memory(16 * (nodes + count), f"an incidence matrix of shape {matrix.shape}")
+    node, edge = indices[values > 0].T[:: -1 if transposed else 1]
+    by_edge = np.argsort(edge, kind="stable")
+    return incidence_contents(node[by_edge], edge[by_edge], values[values > 0], np.arange(nodes), count)
+
+
+def contents_of_pairs(nodes: Any, edges: Any) -> EdgeContents:
+    words, columns = ObjectWords(), [_column(nodes, "nodes"), _column(edges, "edges")]
+    if len(columns[0]) != len(columns[1]):
+        raise InvalidInputError(f"the lengths do not match: {len(columns[0])} nodes, but {len(columns[1])} edges")
+    padding = np.logical_or(*(np.ma.getmaskarray(c) if is_masked(c) else np.zeros(len(c), bool) for c in columns))
+    grid = np.column_stack([words.encode(np.asarray(c) if is_masked(c) else c) for c in columns])
+    if len(missing := np.flatnonzero(~grid.all(axis=1) & ~padding)):
+        raise InvalidInputError(f"pair {missing[0]} has no node or no edge: it holds None, NaN or an empty string")
+    words.count(codes := grid[~padding].ravel())
+    table = Table(Origin("the pairs", ReadOptions()), words, codes, np.arange(0, len(codes) + 1, 2))
+    return read_memberships(table, transposed=False)
+
+
+def _column(values: Any, name: str) -> Any:
+    if hasattr(values, "__array__"):
+        values = as_array(values)
+    elif isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping):
+        return list(values)
+    if not (isinstance(values, np.ndarray) and values.ndim == 1):
+        raise InvalidInputError(f"{name} must be one column of labels")
+    return values
