@@ -36,7 +36,7 @@ def test_json_has_the_results_attributes(command):
     status, found, _ = command(PROBLEM3, "--json", "--method", "bb2", "--tol", "1e-6", "--threads", 1)
     result = tp.spectral_radius(tp.read(PROBLEM3), method="bb2", tol=1e-6)
     assert status == 0
-    assert set(found) == {field.name for field in dataclasses.fields(result)} | {"scores"}
+    assert set(found) == {field.name for field in dataclasses.fields(result)} | {"scores", "read_as"}
     assert (found["value"], found["vector"], found["method"]) == (result.value, result.vector.tolist(), "bb2")
     assert found["history"] == [step._asdict() for step in result.history]
 

@@ -4,6 +4,7 @@ import gzip
 import io
 import itertools
 import json
+import struct
 
 import numpy as np
 import pytest
@@ -277,6 +278,46 @@ def test_mat_7_3(tmp_path):
         assert_array_equal(tp.read(tmp_path / "a.mat", variable=name).to_dense(), wanted)
 
 
+def test_plain_hdf5_is_not_transposed(tmp_path):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["run/A"] = TENSOR
+    assert_array_equal(tp.read(tmp_path / "a.h5").to_dense(), TENSOR)
+
+
+def element(kind, body):
+    return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+
+def test_a_mat_with_an_object_of_a_classdef_class():
+    """As MATLAB saves a string: its name, its type system, its class, and a matrix of references."""
+    scipy.io.savemat(stream := io.BytesIO(), {"T": TENSOR})
+    shape = element(5, struct.pack("<ii", 1, 1))
+    references = element(14, element(6, struct.pack("<II", 13, 0)) + shape + element(1, b"") + element(6, bytes(4)))
+    names = b"".join(element(1, name) for name in (b"title", b"MCOS", b"string"))
+    data = stream.getvalue()
+    data = data[:128] + element(14, element(6, struct.pack("<II", 17, 0)) + names + references) + data[128:]
+    for variable in (None, "T"):
+        assert_array_equal(read("a.mat", data, variable=variable).to_dense(), TENSOR)
+    with pytest.raises(tp.InvalidInputError, match="title is an object"):
+        read("a.mat", data, variable="title")
+
+
+def test_suitesparses_problem(tmp_path):
+    problem = {"name": "x", "A": sparse.csc_matrix(TENSOR[1]), "Zeros": sparse.eye(2), "aux": {"B": np.eye(3)}}
+    scipy.io.savemat(tmp_path / "a.mat", {"Problem": problem})
+    for variable in (None, "Problem.A"):
+        assert_array_equal(tp.read(tmp_path / "a.mat", variable=variable).to_dense(), TENSOR[1])
+    assert tp.read(tmp_path / "a.mat", variable="Problem.aux.B").dim == 3
+
+
+def test_a_real_hermitian_matrix_and_a_rectangular_one():
+    text = "%%MatrixMarket matrix coordinate real hermitian\n2 2 2\n1 1 3\n2 1 4\n"
+    assert read("a", text).to_dense().tolist() == [[3, 4], [4, 0]]
+    text = "%%MatrixMarket matrix coordinate pattern general\n3 2 4\n1 1\n2 1\n2 2\n3 2\n"
+    assert read("a.mtx", text, format="incidence").edges == [(0, 1), (1, 2)]
+
+
 def npy(array):
     np.save(stream := io.BytesIO(), array)
     return stream.getvalue()
@@ -314,7 +355,7 @@ def test_npy():
         ("a.txt", "node,edge,direction\na,e,head\n", "directed"),
         ("a.txt", ",e,f,g\na,1,0,1\nb,1,2,1\nc,0,1,0\n", "line 3: .*neither 0 nor 1"),
         ("a.txt", 'a,b\n"c,d\n', "line 2: a quote is never closed"),
-        ("a.txt", b"PK\3\4....", "zip archive"),
+        ("a.txt", b"PK\3\4....", "zip archive is truncated"),
         ("a.txt", bytes(range(128)), "binary"),
         ("a.hgr", "2 3\n1 2\n", "truncated.*edge 2"),
         ("a.hgr", "1 3\n1 4\n", "line 2: node 4 is out of range"),

@@ -12,17 +12,18 @@ from typing import TextIO
 
 from .._adapters.tensors import as_tensor
 from .._base.checks import whole_number
-from .._base.errors import InvalidInputError
+from .._base.errors import InvalidInputError, collected_notes
 from .._base.text import printable
 from .._base.types import Floats
 from .._capi.build_flags import compiler_flags, linker_flags
+from .._centrality.artefacts import warn_if_zero
 from .._centrality.h_eigenvector import rank
 from .._hypergraph.hypergraph import Hypergraph, edges_of
 from .._result import Result
 from .._solver.progress import ProgressBar
 from .._solver.solve import Options, solve
+from .._tables.options import ReadOptions
 from ..io import read
-from ..io.source import ReadOptions
 from ..tensors.tensor import Tensor, labels_of, storage_of
 from . import output
 from .arguments import parser
@@ -73,10 +74,13 @@ def _say(text: str, stream: TextIO) -> None:
 def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
     name, top = arguments.file or "-", whole_number(arguments.top, "--top", 0)
     output.check_targets(name, arguments.scores, arguments.plot)
+    notes: list[str] = []
     with ExitStack() as stack:
         bar = stack.enter_context(ProgressBar(f"reading {name}", delay=0.5))
+        stack.callback(collected_notes.reset, collected_notes.set(notes))
         subject = _reshape(_load(name, arguments, stack), arguments)
-        description = f"{printable(name)}: {_describe(subject, arguments)}"
+        account = "; ".join(dict.fromkeys(notes)) or "split among the workers"
+        description = f"{printable(name)}: {_describe(subject, arguments)}\nread as: {printable(account)}"
         bar.text = "starting"
         result, scores, failure = _solve(subject, arguments, bar)
     if arguments.scores:
@@ -84,7 +88,7 @@ def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
     if arguments.plot:
         output.write_plot(arguments.plot, result, scores, top)
     _say(
-        output.as_json(result, scores) if arguments.json else output.summary(description, result, scores, top),
+        output.as_json(result, scores, account) if arguments.json else output.summary(description, result, scores, top),
         sys.stdout,
     )
     return (_NOT_CONVERGED, f"not converged: {failure}") if failure else (_SOLVED, None)
@@ -155,4 +159,5 @@ def _solve(
     else:
         result, failure = solve(storage_of(tensor), options)
         scores = result.vector / result.vector.sum()
+        warn_if_zero(result)
     return result, scores, failure

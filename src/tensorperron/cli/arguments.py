@@ -6,6 +6,7 @@ import argparse
 from typing import NoReturn
 
 from .._base.text import printable
+from .._tables.options import LAYOUTS
 from .._version import __version__
 from ..io import FORMATS
 from ..methods.presets import PRESETS
@@ -59,12 +60,18 @@ def parser() -> argparse.ArgumentParser:
     add("--format", choices=list(FORMATS), help="default: told from the name and content")
     add("--symmetric", action=switch, help="each sparse entry stands for all its permutations")
     add("--dim", type=int, metavar="N", help="the dimension of a sparse .tns")
-    add("--variable", metavar="NAME", help="which variable of a .mat")
+    add("--variable", metavar="NAME", help="which variable, sheet or member, of a file that holds several")
+    add("--layout", choices=list(LAYOUTS), help="what a table holds")
+    add("--columns", metavar="A,B", help="the columns that the layout uses, by name or by position from 0")
     add(
         "--weights",
-        choices=["last", "ignore", "none"],
-        help="each line's last field: a weight, to be dropped, or a node",
+        metavar="WHERE",
+        help="last, ignore or none, for a last field that is a weight, to be dropped, or a node; or a column or a file",
     )
+    add("--index", action=switch, help="the first column names the rows")
+    add("--totals", action=switch, help="the last row adds up the others, and is left out")
+    add("--missing", metavar="WORD", help="what stands in an empty cell, such as NA")
+    add("--comments", action=switch, help="a line that begins with #, %% or // is a comment")
     add("--header", action=switch, help="the first row names the columns")
     add(
         "--delimiter",

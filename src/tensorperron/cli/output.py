@@ -62,7 +62,7 @@ def summary(description: str, result: Result, scores: Floats, top: int) -> str:
     return "\n".join(lines)
 
 
-def as_json(result: Result, scores: Floats) -> str:
+def as_json(result: Result, scores: Floats, account: str) -> str:
     def finite(record: dict[str, Any]) -> dict[str, Any]:
         return {key: None if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
 
@@ -71,7 +71,7 @@ def as_json(result: Result, scores: Floats) -> str:
         "vector": result.vector.tolist(),
         "history": [finite(step._asdict()) for step in result.history],
     }
-    return json.dumps(finite(record) | {"scores": scores.tolist()}, default=repr)
+    return json.dumps(finite(record) | {"scores": scores.tolist(), "read_as": account}, default=repr)
 
 
 def write_scores(path: str, result: Result, scores: Floats) -> None:

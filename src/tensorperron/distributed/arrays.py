@@ -14,8 +14,8 @@ from .._base.checks import MAX_ORDER, order_and_dim, whole_number
 from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints, Labels, label_list
 from .._hypergraph.adjacency import AdjacencyRows
+from .._hypergraph.building import amended, contents_of_array, contents_of_lists
 from .._hypergraph.edges import Edges
-from .._hypergraph.hypergraph import Hypergraph, edges_of
 from .._hypergraph.labels import put_first
 from .._kernels import kernels
 from .._kernels.scans import entry_range
@@ -239,9 +239,16 @@ def hypergraph(
         if weights is not None:
             weights = np.array(real_array(weights, "weights"))
             entry_range(weights, lambda at: f"the weight of edge {first + at}")
-        return edges_of(Hypergraph(table, weights))
+        return edges_of_rows(table, weights)
 
     return join_hypergraphs(Shards.build(client, part, list(zip(tables, chunks, _firsts(edges), strict=True))), nodes)
+
+
+def edges_of_rows(table: Any, weights: Any = None) -> Edges:
+    """A few rows of a long array may happen to look like a matrix, so they are not judged."""
+    table = as_array(table)
+    is_plain = table.dtype.kind in "iu" and table.ndim == 2
+    return Edges.tidied(*amended(contents_of_array(table) if is_plain else contents_of_lists(table), weights, None))
 
 
 def join_hypergraphs(shards: Shards, nodes: Iterable[Hashable] | None = None) -> ShardedHypergraph:
@@ -260,7 +267,7 @@ def join_hypergraphs(shards: Shards, nodes: Iterable[Hashable] | None = None) ->
 def _union(lists: list[Labels]) -> Labels:
     if all(isinstance(labels, np.ndarray) for labels in lists):
         return np.unique(np.concatenate(list(map(np.asarray, lists))))
-    return Hypergraph(map(label_list, lists)).nodes
+    return contents_of_lists(map(label_list, lists)).labels
 
 
 def _positions(some: Labels, labels: Labels) -> Ints:

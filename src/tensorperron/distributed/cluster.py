@@ -17,7 +17,7 @@ import numpy as np
 from distributed import Client, Future, LocalCluster, get_client, wait
 
 from .._base.checks import thread_count, whole_number
-from .._base.errors import InvalidInputError, collected_warnings, warn
+from .._base.errors import InvalidInputError, collected_notes, collected_warnings, note, warn
 
 # Attempts at one piece of work, each after the scheduler has made up for lost workers.
 _ATTEMPTS = 20
@@ -29,10 +29,13 @@ class Outcome(NamedTuple):
     value: Any
     error: Exception | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def unwrap(self) -> Any:
         for message in self.warnings:
             warn(message)
+        for text in self.notes:
+            note(text)
         if self.error:
             raise self.error
         return self.value
@@ -40,13 +43,15 @@ class Outcome(NamedTuple):
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
     messages: list[str] = []
-    token = collected_warnings.set(messages)
+    notes: list[str] = []
+    tokens = collected_warnings.set(messages), collected_notes.set(notes)
     try:
-        return Outcome(function(*arguments), None, tuple(messages))
+        return Outcome(function(*arguments), None, tuple(messages), tuple(notes))
     except (InvalidInputError, OSError, MemoryError) as error:
         return Outcome(None, error.with_traceback(None))
     finally:
-        collected_warnings.reset(token)
+        collected_warnings.reset(tokens[0])
+        collected_notes.reset(tokens[1])
 
 
 class Shard:

@@ -17,9 +17,9 @@ from .._base.checks import order_and_dim
 from .._base.errors import InvalidInputError
 from .._hypergraph.edges import Edges
 from .._hypergraph.hypergraph import Hypergraph, edges_of
+from .._tables.options import ReadOptions
 from ..io import native, npy
-from ..io.detect import detect_format
-from ..io.source import ReadOptions, Source
+from ..io.source import Source
 from ..tensors.cubical import require_cubical
 from ..tensors.dense import dense_part
 from ..tensors.kruskal import Kruskal, KruskalTensor
@@ -27,7 +27,7 @@ from ..tensors.packed import Packed, packed_size
 from ..tensors.protocol.storage import Storage
 from ..tensors.sparse import Sparse
 from ..tensors.tensor import Tensor, storage_of, wrap
-from .arrays import join_hypergraphs, join_sparse, packed_ranges
+from .arrays import edges_of_rows, join_hypergraphs, join_sparse, packed_ranges
 from .cluster import Shards, attempt, current_client, worker_threads
 from .sharded import Sharded, ShardedTensor
 
@@ -71,6 +71,8 @@ def read(
     client = current_client(client)
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     count, patterns = len(worker_threads(client)), [os.path.abspath(path) for path in listed]
+    if options.get("layout") == "edges":
+        format = format or "edges"
     parts = client.submit(attempt, _plan, patterns, format, count, pure=False).result().unwrap()
     shards = Shards.build(client, lambda *part: _load(format, options, *part), parts)
     facts = shards.each(lambda shard, _: [(type(part), getattr(part, "file_base", None)) for part in shard.parts])
@@ -111,7 +113,7 @@ def _raw(path: str, format: str | None) -> tuple[str, dict[str, Any], Any] | Non
     with source.naming_errors(), native.reporting_damage(source):
         if not source.is_plain_file or not source.head.startswith((npy.MAGIC, native.MAGIC)):
             return None
-        if (format or detect_format(source)) == "edges":
+        if format == "edges":
             return "edges", {}, npy.read_array(source)
         if source.head.startswith(npy.MAGIC):
             require_cubical((array := npy.read_array(source)).shape)
@@ -141,7 +143,7 @@ def _load(format: str | None, options: dict[str, Any], path: str, start: int | N
             fortran = np.isfortran(array)
             return dense_part(array[..., start:stop] if fortran else array[start:stop], start, fortran)
         if kind == "edges":
-            return edges_of(Hypergraph(array[start:stop]))
+            return edges_of_rows(array[start:stop])
         rows, arrays = array.between(start, stop), header["arrays"]
         arrays = arrays | {name: arrays[name][start:stop] for name in ("values", "weights") if name in arrays}
         kind = header["kind"].replace("adjacency", "hypergraph")

@@ -3,69 +3,98 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any, BinaryIO
+from typing import Any
 
-from .._adapters.tensors import as_tensor
+from .._adapters.tables import from_frame
+from .._adapters.tensors import as_subject
 from .._base.atomic import Path, replacing
-from .._base.errors import InvalidInputError
-from .._foreign.hypergraphs import is_hypergraph
+from .._base.errors import InvalidInputError, note
 from .._hypergraph.hypergraph import Hypergraph
+from .._tables.frames import is_frame
+from .._tables.options import ReadOptions
 from ..tensors.tensor import Tensor
+from .arrays import choose_variable
+from .benson import find_parts, is_benson_part
+from .compression import ZIP
+from .detect import detect_format
+from .matrix_market import BANNER
+from .source import Source
 
 __all__ = ["read", "write", "write_packed"]
 
 # Each format's module, and the options that mean something to it.
 _TEXT = ("encoding",)
 _NUMBERS = ("encoding", "decimal")
+_TABLE = ("layout", "columns", "weights", "index", "totals", "missing", "symmetric", "dim")
+_DELIMITED = (*_NUMBERS, *_TABLE, "delimiter", "header", "comments")
 FORMATS = {
     "native": ("native", ()),
-    "npy": ("npy", ()),
+    "npy": ("npy", ("layout",)),
+    "npz": ("archives", ("variable", "layout")),
     "tns": ("tns", (*_NUMBERS, "symmetric", "dim", "by_columns")),
-    "mat": ("mat", ("variable", "symmetric")),
-    "mtx": ("matrix_market", _NUMBERS),
-    "edges": ("edge_list", (*_NUMBERS, "delimiter", "header", "weights")),
-    "incidence": ("incidence", (*_NUMBERS, "delimiter", "header", "weights")),
+    "mat": ("mat", ("variable", "symmetric", "layout")),
+    "mtx": ("matrix_market", (*_NUMBERS, "layout")),
+    "table": ("delimited", _DELIMITED),
+    "edges": ("delimited", _DELIMITED),
+    "incidence": ("delimited", _DELIMITED),
+    "xlsx": ("sheets", (*_TABLE, "variable", "header", "comments")),
+    "parquet": ("columnar", _TABLE),
+    "feather": ("columnar", _TABLE),
     "benson": ("benson", _TEXT),
     "hgr": ("hmetis", _NUMBERS),
+    "gmt": ("gmt", _TEXT),
+    "konect": ("konect", (*_NUMBERS, "delimiter", "weights", "layout")),
+    "adjlist": ("adjacency_lists", (*_TEXT, "delimiter")),
     "hif": ("hif", _TEXT),
     "xgi": ("xgi_json", _TEXT),
+    "hypergraphx": ("hypergraphx_json", _TEXT),
+    "json": ("plain_json", (*_TEXT, *_TABLE)),
 }
 
 
 def read(
-    path: Path | BinaryIO,
+    path: Any,
     format: str | None = None,
     *,
     symmetric: bool | None = None,
     dim: int | None = None,
     variable: str | None = None,
-    weights: str | None = None,
+    weights: Any = None,
     header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     by_columns: bool | None = None,
+    layout: str | None = None,
+    columns: Any = None,
+    index: bool | None = None,
+    totals: bool | None = None,
+    missing: str | None = None,
+    comments: bool | None = None,
 ) -> Tensor | Hypergraph:
-    """The tensor or hypergraph in a file.
+    """The tensor or hypergraph in a file or a data frame.
 
-    The options settle what a file leaves open. The message about an ambiguous file names the one that it needs.
+    The options settle what the input leaves open, and a message about ambiguous input names the one that it needs.
+    docs/formats.md has the rules.
 
     Parameters
     ----------
-    path : path or binary stream
-        The file, which may be gzipped.
+    path : path, binary stream or data frame
+        A file may be compressed with gzip, bzip2, xz or zip.
     format : str, optional
-        By default it is told from the content and the name; docs/formats.md lists them.
+        By default it is told from the content and the name.
     symmetric : bool, optional
         Whether a sparse entry stands for all its permutations.
     dim : int, optional
         The dimension of a sparse tensor whose last slices are zero.
     variable : str, optional
-        Which variable of a MAT file.
-    weights : {"last", "ignore", "none"}, optional
-        Whether each line's last field is a weight, to be dropped, or a node.
+        Which variable, sheet or member, of a file that holds several.
+    weights : str or path, optional
+        "last", "ignore" or "none" for a last field that is a weight, to be dropped, or a node. Or the column of the
+        weights, or a file with one for each row.
     header : bool, optional
         Whether the first row names the columns.
     delimiter : str, optional
@@ -76,23 +105,36 @@ def read(
         The text's code page, if it is not Unicode.
     by_columns : bool, optional
         Whether a Tensor Toolbox "matrix" is stored by columns.
+    layout : str, optional
+        What a table holds: "edges", "memberships", "memberships-transposed", "incidence", "incidence-transposed",
+        "matrix" or "entries".
+    columns : list or str, optional
+        The columns that the layout uses, by name or by position from 0. For memberships, the node's and the edge's.
+    index : bool, optional
+        Whether the first column names the rows.
+    totals : bool, optional
+        Whether the last row adds up the others, and is to be left out.
+    missing : str, optional
+        The word that stands in an empty cell, such as "NA"; "" for none.
+    comments : bool, optional
+        Whether a line that begins with #, % or // is a comment.
 
     Returns
     -------
     tensor or Hypergraph
-        What the file holds.
+        What the input holds.
 
     Raises
     ------
     InvalidInputError
-        If the file is damaged or ambiguous. The message gives its name and the line.
+        If it is damaged or ambiguous. The message gives its name and the line.
     OSError
-        If it cannot be opened.
+        If a file cannot be opened.
 
     Warns
     -----
     UserWarning
-        If something in the file is left out, or read on an assumption.
+        If something is left out, or read on an assumption.
 
     Examples
     --------
@@ -100,20 +142,59 @@ def read(
     >>> tp.read(io.BytesIO(b"a,b,c\\nc,d\\n")).edges
     [('a', 'b', 'c'), ('c', 'd')]
     """
-    from .detect import detect_format
-    from .source import ReadOptions, Source
-
     if format is not None and format not in FORMATS:
         raise InvalidInputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
-    options = ReadOptions(symmetric, dim, variable, weights, header, delimiter, decimal, encoding, by_columns)
-    source = Source(path, options)
+    options = ReadOptions(
+        symmetric, dim, variable, weights, header, delimiter, decimal, encoding, by_columns,
+        layout, columns, index, totals, missing, comments,
+    )  # fmt: skip
+    if is_frame(path):
+        _check_options(options, _TABLE, "a data frame")
+        return from_frame(path, options)
+    return _read(Source(path, options), format)
+
+
+def _read(source: Source, format: str | None) -> Tensor | Hypergraph:
+    with source.naming_errors():
+        if format not in ("npz", "xlsx", "benson") and not find_parts(source.path):
+            source = _out_of_archive(source)
     with source.naming_errors():
         format = format or detect_format(source)
+        if format in ("edges", "incidence") and (own := _format_with_layouts(source)):
+            source.with_options(layout=source.options.layout or format)
+            format = own
         module, usable = FORMATS[format]
-        for name, value in options._asdict().items():
-            if value is not None and name not in usable:
-                raise InvalidInputError(f"the option {name} does not apply to the format {format!r}")
-        return import_module(f".{module}", __name__).read(source)
+        _check_options(source.options, usable, f"the format {format!r}")
+        note(f"format {format}")
+        reader = import_module(f".{module}", __name__).read
+        return reader(source, format) if module == "delimited" else reader(source)
+
+
+def _out_of_archive(source: Source) -> Source:
+    """The file inside a zip archive; any other source as it is."""
+    if not source.head.startswith(ZIP) or detect_format(source) != "zip":
+        return source
+    from .archives import member, member_names  # zipfile is slow to import
+
+    names = member_names(source)
+    candidates = [name for name in names if not re.search(r"(?i)(?:^|/)(?:readme|licen[cs]e)[^/]*$", name)]
+    if any(map(is_benson_part, candidates)):
+        raise source.error("Benson's files are read from a folder: unpack the archive")
+    name = choose_variable(source, candidates, dict.fromkeys(names, "a file"))
+    return member(source, name, source.options._replace(variable=None))
+
+
+def _format_with_layouts(source: Source) -> str | None:
+    """The formats "edges" and "incidence" name a layout, which a file that is no plain table can have too."""
+    if source.head.startswith((b"\x93NUMPY", ZIP, b"MATLAB ", b"PAR1\x15", b"ARROW1\0")) or BANNER.search(source.start):
+        return detect_format(source)
+    return None
+
+
+def _check_options(options: ReadOptions, usable: tuple[str, ...], what: str) -> None:
+    for name, value in options._asdict().items():
+        if value is not None and name not in usable:
+            raise InvalidInputError(f"the option {name} does not apply to {what}")
 
 
 def write(path: Path, tensor: Any, format: str | None = None) -> None:
@@ -149,10 +230,7 @@ def write(path: Path, tensor: Any, format: str | None = None) -> None:
     format = format or {".tns": "tns", ".hif": "hif", ".json": "hif", ".npy": "npy"}.get(suffix, "native")
     if format not in ("native", "tns", "hif", "npy"):
         raise InvalidInputError(f"cannot write the format {format!r}: choose from native (.tperron), tns, hif, npy")
-    if is_hypergraph(tensor):
-        tensor = Hypergraph(tensor)
-    if not isinstance(tensor, Hypergraph):
-        tensor = as_tensor(tensor)
+    tensor = as_subject(tensor)
     writer = import_module(f".{format}", __name__).write
     with replacing(path) as file:
         if name.endswith(".gz"):

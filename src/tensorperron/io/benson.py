@@ -18,6 +18,10 @@ from .source import Source
 _PART = re.compile(r"(?i)(.*?)(nverts|simplices)((?:\.txt)?)(?:\.gz)?")
 
 
+def is_benson_part(name: str) -> bool:
+    return bool(_PART.fullmatch(name))
+
+
 def find_parts(path: str | None) -> dict[str, str] | None:
     """The files that belong together, given one of them, the start of their names, or their folder."""
     if path is None:

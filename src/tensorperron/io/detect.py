@@ -1,31 +1,36 @@
-"""Telling a file's format: by its own marks, then by its name, then by the look of its lines."""
+"""Telling a file's format: by its own marks, then by its name. Any other text is a table."""
 
 from __future__ import annotations
 
 import re
+from typing import Any
 
-from . import incidence, native, npy
+from . import adjacency_lists, konect, native, npy
 from .benson import find_parts
+from .compression import ZIP
 from .json_text import read_json
 from .matrix_market import BANNER
-from .numbers import is_number
-from .source import Source, option
-from .table import Table, is_integer, names_a_node, read_table
+from .refusals import refuse_other_binary, refuse_other_text
+from .source import Source
 from .tns import KEYWORDS
 
-_MARKS = {native.MAGIC: "native", npy.MAGIC: "npy", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\x89HDF": "mat"}
-_ARCHIVES = {
-    b"PK\3\4": "a zip archive, such as .npz or .xlsx",
-    b"BZh9": "bzip2",
-    b"\xfd7zXZ": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
+_MARKS = {
+    native.MAGIC: "native",
+    npy.MAGIC: "npy",
+    b"MATLAB 5": "mat",
+    b"MATLAB 7": "mat",
+    b"\x89HDF": "mat",
+    b"PAR1\x15": "parquet",
+    b"ARROW1\0": "feather",
 }
-_BINARY_SUFFIXES = {".tperron": "native", ".npy": "npy", ".mat": "mat"}
-_TEXT_SUFFIXES = {".tns": "tns", ".hgr": "hgr", ".mtx": "mtx", ".mm": "mtx"}
+_BINARY_SUFFIXES = {".tperron": "native", ".npy": "npy", ".mat": "mat", ".parquet": "parquet", ".feather": "feather"}
+_TEXT_SUFFIXES = {".tns": "tns", ".hgr": "hgr", ".mtx": "mtx", ".mm": "mtx", ".gmt": "gmt"}
 _TOOLBOX = re.compile(rf"(?im)^\W*(?:{'|'.join(KEYWORDS)})\W*\n\W*\d+\W*\n")
+_JSON = re.compile(r'\s*(?:\{\s*(?:"[^"\n]*"\s*:|\})|\[\s*[\[{])')
 
 
 def detect_format(source: Source) -> str:
+    """The name of a format, or "zip" for an archive of other files."""
     if find_parts(source.path):
         return "benson"
     if not source.head:
@@ -33,83 +38,48 @@ def detect_format(source: Source) -> str:
     for mark, name in _MARKS.items():
         if source.head.startswith(mark):
             return name
-    for mark, name in _ARCHIVES.items():
-        if source.head.startswith(mark):
-            raise source.error(f"this is {name}: unpack it, or export it as text")
+    if source.head.startswith(ZIP):
+        return _archive_format(source)
+    refuse_other_binary(source)
     if source.suffix in _BINARY_SUFFIXES:
         return _BINARY_SUFFIXES[source.suffix]
-    start = source.text[:4096]
-    if BANNER.search(start):
+    if BANNER.search(source.start):
         return "mtx"
-    if source.suffix in (".json", ".hif") or re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{])', start):
-        return "xgi" if read_json(source).keys() & {"edge-dict", "hypergraph-data"} else "hif"
+    if source.suffix in (".json", ".hif", ".jsonl", ".ndjson") or _JSON.match(source.start):
+        return _json_format(read_json(source))
     if source.suffix in _TEXT_SUFFIXES:
         return _TEXT_SUFFIXES[source.suffix]
-    if _TOOLBOX.search(start) or source.options.symmetric is not None or source.options.dim is not None:
+    if konect.FIRST_LINE.match(source.start):
+        return "konect"
+    if source.options.layout is not None:
+        return "table"
+    refuse_other_text(source)
+    if adjacency_lists.FIRST_LINES.match(source.start) or source.suffix == ".adjlist":
+        return "adjlist"
+    if _TOOLBOX.search(source.start) or source.options.symmetric is not None or source.options.dim is not None:
         return "tns"
-    return _table_format(source, read_table(source))
+    return "table"
 
 
-def _table_format(source: Source, table: Table) -> str:
-    if incidence.named_columns(table):
-        return "incidence"
-    if source.options.weights is not None or not table.rows:
-        return "edges"
-    if _is_tensor(table):
-        return "tns"
-    if incidence.is_matrix(table):
-        if table.header or not all(map(is_number, table.rows[0])):
-            return "incidence"
-        raise source.error(
-            f"a table of 0 and 1 is ambiguous: give {option('format', 'incidence')} if its rows are nodes and its "
-            f"columns edges, or {option('format', 'edges')}",
-            table.lines[0],
-        )
-    rows = table.rows[:1000]
-    if all(all(map(str.isdecimal, row)) for row in rows):
-        if _has_hmetis_header(table.rows):
-            source.warn(
-                f"the first line was taken as an edge, but may be an hMETIS header: settle it with "
-                f"{option('format', 'hgr')} or {option('format', 'edges')}"
-            )
-        elif _repeat_their_indices(rows):
-            source.warn(
-                "the lines were taken as a tensor's entries, since they repeat their indices as edges do not: "
-                f"settle it with {option('format', 'tns')} or {option('format', 'edges')}"
-            )
-            return "tns"
-    return "edges"
+def _archive_format(source: Source) -> str:
+    from .archives import member_names
+
+    names = member_names(source)
+    if "xl/workbook.xml" in names:
+        return "xlsx"
+    if "content.xml" in names or "[Content_Types].xml" in names:
+        raise source.error("this is an office document other than .xlsx, which is not read here: export it as CSV")
+    return "npz" if names and all(name.endswith(".npy") for name in names) else "zip"
 
 
-def _repeat_their_indices(rows: list[list[str]]) -> bool:
-    repeating = sum(len(set(row[:-1])) < len(row) - 1 for row in rows)
-    return len(set(map(len, rows))) == 1 and len(rows) > 1 and 2 * repeating > len(rows)
-
-
-def _is_tensor(table: Table) -> bool:
-    """Lines of integers and a real number are entries if a header says so or an index repeats in a line."""
-    rows, names = table.rows[:1000], table.header
-    if not all(row and all(map(is_integer, row[:-1])) and is_number(row[-1].replace(",", ".")) for row in rows):
-        return False
-    if names and names[-1].lower() in ("val", "value", "values") and not any(map(names_a_node, names)):
-        return True
-    if (
-        len(rows) > 2
-        and len(rows[0]) <= 2
-        and rows[0][0] == str(len(rows[1]))
-        and len(set(rows[1])) == 1 < len(rows[1])
-    ):
-        return all(len(row) == len(rows[1]) + 1 for row in rows[2:])
+def _json_format(document: Any) -> str:
+    if isinstance(document, list) and document and isinstance(document[0], dict):
+        return "hypergraphx" if document[0].keys() & {"hypergraph_type", "interaction", "idx"} else "json"
+    if not isinstance(document, dict) or "directed" in document:
+        return "json"
+    if document.keys() & {"edge-dict", "hypergraph-data"}:
+        return "xgi"
+    has_records = any(isinstance(part, list) and any(isinstance(r, dict) for r in part) for part in document.values())
     return (
-        all(len(row) == len(rows[0]) for row in rows)
-        and any(not row[-1].isdecimal() for row in rows)
-        and any(len(set(row[:-1])) < len(row) - 1 for row in rows)
-    )
-
-
-def _has_hmetis_header(rows: list[list[str]]) -> bool:
-    if len(rows[0]) != 2 or rows[0][0] != str(len(rows) - 1) or len(rows) < 4:
-        return False
-    return all(field.isdecimal() for row in rows for field in row) and int(rows[0][1]) == max(
-        int(field) for row in rows[1:] for field in row
+        "hif" if not document or has_records or document.keys() & {"incidences", "network-type", "metadata"} else "json"
     )

@@ -9,16 +9,17 @@ import numpy as np
 
 from .._base.errors import InvalidInputError
 from .._foreign.hypergraphs import DIRECTED, INCIDENCE_WEIGHTS
-from .._hypergraph.hypergraph import Hypergraph, edges_of
+from .._hypergraph.building import contents_of_lists
+from .._hypergraph.hypergraph import Hypergraph, edges_of, hypergraph_from
 from ..tensors.tensor import Tensor
-from .json_text import edge_weight, read_json
+from .json_text import edge_weight, read_object
 from .source import Source
 
 _IDS = {"incidences": ("edge", "node"), "nodes": ("node",), "edges": ("edge",)}
 
 
 def read(source: Source) -> Hypergraph:
-    document = read_json(source)
+    document = read_object(source)
     _validate(source, document)
     incidences, nodes, edges = (document.get(section, []) for section in _IDS)
     if document.get("network-type") == "directed" or (
@@ -42,10 +43,12 @@ def read(source: Source) -> Hypergraph:
             weight = edge_weight(source, _weight(edge), edge["edge"])
             if weights.setdefault(edge["edge"], weight) != weight:
                 raise source.error(f"edge {edge['edge']!r} is listed twice, with different weights")
-    hypergraph = Hypergraph(
-        members,
-        [weights.get(edge, 1) for edge in members] if weights else None,
-        [node["node"] for node in nodes],
+    hypergraph = hypergraph_from(
+        contents_of_lists(
+            members,
+            [weights.get(edge, 1) for edge in members] if weights else None,
+            [node["node"] for node in nodes],
+        )
     )
     source.check_labels(hypergraph.nodes)
     return hypergraph

@@ -12,22 +12,39 @@ import numpy as np
 from .source import Source, once_per_source
 
 MAX_NESTING = 200
+_SPACE = re.compile(r"\s*")
 
 
 @once_per_source
-def read_json(source: Source) -> dict[str, Any]:
+def read_json(source: Source) -> Any:
+    """The document; or for JSON Lines, a list of its lines' documents."""
     text = source.text
     structure = np.frombuffer(re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"?', "", text).encode(), np.uint8) | 32
     brackets = structure[(structure == ord("{")) | (structure == ord("}"))]  # | 32 folds [ ] onto { }
     if np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0) > MAX_NESTING:
         raise source.error(f"the JSON is nested too deeply: the limit is {MAX_NESTING} levels")
     try:
-        document = json.loads(text)
+        return _loads(text, source.suffix in (".jsonl", ".ndjson"))
     except json.JSONDecodeError as error:
         raise source.error(f"the JSON is malformed or truncated: {error.msg}", error.lineno) from None
     except ValueError as error:
         raise source.error(f"the JSON cannot be read: {error}") from None
-    if not isinstance(document, dict):
+
+
+def _loads(text: str, is_lines: bool) -> Any:
+    documents: list[Any] = []
+    decoder, at = json.JSONDecoder(), len(text) - len(text.lstrip())
+    while at < len(text) or not documents:
+        document, at = decoder.raw_decode(text, at)
+        documents.append(document)
+        at = _SPACE.match(text, at).end()  # type: ignore[union-attr]
+    first = documents[0]
+    is_one_row = is_lines and not (isinstance(first, list) and first and isinstance(first[0], list | dict))
+    return documents if is_one_row or len(documents) > 1 else first
+
+
+def read_object(source: Source) -> dict[str, Any]:
+    if not isinstance(document := read_json(source), dict):
         raise source.error("the JSON should be an object, in HIF or in XGI's format")
     return document
 

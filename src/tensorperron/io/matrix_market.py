@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+import math
 import re
+from typing import Any
 
 import numpy as np
 
+from .._adapters.entries import check_shape, entries_tensor
 from .._base.checks import require_memory
+from .._base.errors import note
+from .._hypergraph.hypergraph import Hypergraph
+from .._tables.options import LAYOUTS
 from ..tensors.dense import DenseTensor
 from ..tensors.packed import SymmetricTensor
 from ..tensors.tensor import Tensor
-from .entries import check_shape, sparse_tensor
+from .arrays import from_array, refuse_rectangle
 from .numbers import NumberLines
 from .source import Source
 
 BANNER = re.compile(r"(?im)^\W*%MatrixMarket\b(.*)")
 
 
-def read(source: Source) -> Tensor:
-    banner = BANNER.search(source.text[:4096])
+def read(source: Source) -> Tensor | Hypergraph:
+    banner = BANNER.search(source.start)
     words = re.findall(r"[\w-]+", banner[1].lower()) if banner else []
     if len(words) != 4 or words[0] != "matrix" or words[1] not in ("coordinate", "array"):
         raise source.error("the banner should be '%%MatrixMarket matrix coordinate|array FIELD SYMMETRY'", 1)
@@ -26,11 +32,16 @@ def read(source: Source) -> Tensor:
     if field not in ("real", "double", "integer", "unsigned-integer", "pattern") or symmetry not in (
         "general",
         "symmetric",
+        "hermitian",  # which is symmetric, for real entries
     ):
         raise source.error(f"the matrix is {field} and {symmetry}, so its entries are not real and nonnegative", 1)
-    lines, symmetric = NumberLines(source), symmetry == "symmetric"
+    lines, symmetric = NumberLines(source), symmetry != "general"
     lines.skip_titles()
     *shape, count = [*lines.integers("the size line", 3 if layout == "coordinate" else 2), 0][:3]
+    if source.options.layout not in (None, "matrix"):
+        return from_array(source, _rectangle(lines, shape, count if layout == "coordinate" else None, field, symmetric))
+    note(f"layout matrix ({LAYOUTS['matrix']})")
+    refuse_rectangle(source, tuple(shape))
     _, dim = check_shape(source, shape)
     if layout == "array":
         count = dim * (dim + 1) // 2 if symmetric else dim * dim
@@ -45,4 +56,23 @@ def read(source: Source) -> Tensor:
     require_memory(16 * count, f"the header's {count:,} entries")
     indices, values = lines.entries(2, valued=field != "pattern")
     lines.require_count(len(values), count, "entries")
-    return sparse_tensor(source, indices, values, shape, lines.line_of, symmetric)
+    return entries_tensor(source, indices, values, shape, lines.line_of, symmetric)
+
+
+def _rectangle(lines: NumberLines, shape: list[int], count: int | None, field: str, symmetric: bool) -> Any:
+    """A matrix of any shape. Only a list of coordinates has a count."""
+    from scipy.sparse import coo_array, tril
+
+    require_memory(16 * (math.prod(shape) if count is None else count + sum(shape)), "the header's matrix")
+    if count is None and symmetric:
+        return SymmetricTensor.from_packed(lines.entry_values(shape[0] * (shape[0] + 1) // 2), 2, shape[0]).to_dense()
+    if count is None:
+        return np.reshape(lines.entry_values(math.prod(shape)), shape, order="F")
+    indices, values = lines.entries(2, valued=field != "pattern")
+    lines.require_count(len(values), count, "entries")
+    if (outside := ((indices < 1) | (indices > shape)).any(axis=1)).any():
+        raise lines.error(
+            f"an index is out of range for the shape {tuple(shape)}", lines.line_of(int(outside.argmax()))
+        )
+    matrix = coo_array((values, tuple(indices.T - 1)), shape)
+    return matrix + tril(matrix, -1).T if symmetric else matrix

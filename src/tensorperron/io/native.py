@@ -16,7 +16,7 @@ import numpy as np
 from .._base.atomic import Path, replacing
 from .._base.checks import order_and_dim, whole_number
 from .._base.errors import InvalidInputError, TooLargeError
-from .._base.types import Floats
+from .._base.types import Floats, Labels
 from .._hypergraph.adjacency import AdjacencyRows, SignlessRows
 from .._hypergraph.edges import Edges
 from .._hypergraph.hypergraph import Hypergraph, edges_of, hypergraph_of
@@ -74,6 +74,8 @@ def write(file: BinaryIO, thing: Tensor | Hypergraph) -> None:
         arrays = _edge_arrays(adjacency.rows, adjacency.weights, labels_of(thing))
     else:
         raise InvalidInputError(f"a {type(thing).__name__} holds no entries of its own, so it cannot be saved")
+    if isinstance(storage, Dense | Sparse) and (labels := labels_of(thing)) is not None:  # type: ignore[arg-type]
+        arrays |= _label_arrays(labels)
     parts = {name: (len(array), _in_chunks(array)) for name, array in arrays.items() if array is not None}
     _write(file, header, parts)
 
@@ -103,10 +105,13 @@ def _write(file: BinaryIO, header: dict[str, Any], arrays: dict[str, tuple[int, 
 
 
 def _edge_arrays(edges: RowList, weights: Floats | None, labels: Any) -> dict[str, Any]:
-    arrays = {"members": edges.members, "offsets": edges.offsets, "weights": weights}
+    return {"members": edges.members, "offsets": edges.offsets, "weights": weights} | _label_arrays(labels)
+
+
+def _label_arrays(labels: Labels) -> dict[str, Any]:
     if isinstance(labels, np.ndarray) and labels.max(initial=0) < 2**63:
-        return arrays | {"numbers": labels}
-    return arrays | {"labels": np.frombuffer(json.dumps(list(map(_encode, labels))).encode(), np.uint8)}
+        return {"numbers": labels}
+    return {"labels": np.frombuffer(json.dumps(list(map(_encode, labels))).encode(), np.uint8)}
 
 
 def _encode(label: Any) -> Any:
@@ -181,7 +186,7 @@ def build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph
     if kind == "packed":
         return SymmetricTensor.from_packed(arrays["values"], order, dim)
     if kind == "dense":
-        return DenseTensor(dense_array(header, arrays))
+        return wrap(DenseTensor, storage_of(DenseTensor(dense_array(header, arrays))), _labels(arrays, dim))
     if kind == "kruskal":
         order, dim = order_and_dim(order, dim)
         stored = 1 if header["symmetric"] else order
@@ -190,14 +195,23 @@ def build(header: dict[str, Any], arrays: dict[str, Any]) -> Tensor | Hypergraph
     rows = row_list(header, arrays)
     _check_rows(rows, dim, [arrays.get("values"), arrays.get("weights")], kind != "sparse")
     if kind == "sparse":
-        return wrap(SparseTensor, Sparse(rows, arrays["values"], arrays.get("weights"), order_and_dim(order, dim)[1]))
-    labels = arrays["numbers"] if "numbers" in arrays else list(map(_decode, json.loads(arrays["labels"].tobytes())))
-    if len(labels) != dim:
-        raise ValueError("the labels do not match the dimension")
+        storage = Sparse(rows, arrays["values"], arrays.get("weights"), order_and_dim(order, dim)[1])
+        return wrap(SparseTensor, storage, _labels(arrays, dim))
+    if (labels := _labels(arrays, dim)) is None:
+        raise ValueError("the labels are missing")
     hypergraph = hypergraph_of(Edges(rows, arrays.get("weights"), labels))
     if kind == "hypergraph":
         return hypergraph
     return {"adjacency": hypergraph.adjacency, "signless_laplacian": hypergraph.signless_laplacian}[kind]()
+
+
+def _labels(arrays: dict[str, Any], dim: int) -> Labels | None:
+    labels = arrays.get("numbers")
+    if "labels" in arrays:
+        labels = list(map(_decode, json.loads(arrays["labels"].tobytes())))
+    if labels is not None and len(labels) != dim:
+        raise ValueError("the labels do not match the dimension")
+    return labels
 
 
 def _check_rows(rows: RowList, dim: int, weights: list[Floats | None], are_edges: bool) -> None:

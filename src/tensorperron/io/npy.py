@@ -7,27 +7,21 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._adapters.tensors import as_tensor
 from .._base.checks import require_memory
 from .._hypergraph.hypergraph import Hypergraph
 from ..tensors.dense import DenseTensor
 from ..tensors.tensor import Tensor, storage_of
-from .source import MAPPED_FROM, Source, option
+from .arrays import from_array
+from .source import MAPPED_FROM, Source
 
 MAGIC = b"\x93NUMPY"
 
 
-def read(source: Source) -> Tensor:
-    array = read_array(source)
-    if array.ndim == 2 and array.dtype.kind in "iu" and len(set(array.shape)) == 2:
-        raise source.error(
-            f"the tensor is not cubical: its shape is {array.shape}; if its rows are edges, give "
-            f"{option('format', 'edges')}"
-        )
-    return as_tensor(array)
+def read(source: Source) -> Tensor | Hypergraph:
+    return from_array(source, read_array(source))
 
 
-def read_array(source: Source) -> Any:
+def read_array(source: Source, text: bool = False) -> Any:
     with source.open() as file:
         try:
             version = np.lib.format.read_magic(file)
@@ -38,7 +32,7 @@ def read_array(source: Source) -> Any:
         except Exception as error:  # the header is parsed as Python, and can fail in many ways
             raise source.error(f"this is not a .npy file, or its header is damaged or truncated ({error})") from None
         offset = file.tell()
-    if dtype.kind not in "biufc" or min(shape, default=0) < 0:
+    if dtype.kind not in ("SU" if text else "biufc") or min(shape, default=0) < 0:
         raise source.error(
             f"the array has type {dtype} and shape {shape}; it must hold numbers, and no pickle is loaded"
         )

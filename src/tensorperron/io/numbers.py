@@ -13,60 +13,13 @@ import numpy as np
 from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints
 from .._kernels.scans import entry_range
-from .source import Source, option
+from .._tables.numerals import FORTRAN_EXPONENT, is_number, with_points
+from .source import Source
 
 _BLOCK = 1 << 20
 _MOST_TITLE_LINES = 20
 _COMMENT = re.compile(r"(?:[#%!]|//).*")
-_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dDqQ](?=[+-]?\d)|(?=[+-]\d{3}\b))")
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
-_GROUPED = r"(?<![\d.,])[1-9]\d{0,2}(?:%s\d{3})+"
 _SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": "", "\u2212": "-", '"': " ", "'": " ", ";": " "})
-
-
-def is_number(word: str) -> bool:
-    return bool(_NUMBER.fullmatch(_FORTRAN_EXPONENT.sub("e", word)))
-
-
-def with_points(source: Source, text: str, marked: bool) -> str:
-    """Numbers that hold commas, with decimal points and no groups of thousands.
-
-    `marked` says that the separator, a semicolon, already points to decimal commas.
-    """
-    decimal = source.options.decimal
-    if decimal not in (None, ".", ","):
-        raise InvalidInputError(f"decimal must be '.' or ',', not {decimal!r}")
-    if decimal is None:
-        grouped = re.compile(_GROUPED % "," + r"(?![\deEdD])")
-        if "," not in text or re.search(_GROUPED % "," + r"\.", text):
-            decimal = "."
-        elif re.search(_GROUPED % r"\." + ",", text):
-            decimal = ","
-        elif doubt := (
-            re.search(_GROUPED % r"\." + r"(?![\deEdD])", text)
-            if marked or "," in grouped.sub("", text)
-            else grouped.search(text)
-        ):
-            raise source.error(
-                f"{doubt[0]} is ambiguous: it may have a decimal mark or a separator of thousands; "
-                f"give {option('decimal', ',')} or {option('decimal', '.')}",
-                source.text.count("\n", 0, source.text.find(doubt[0])) + 1,
-            )
-    group = "," if decimal == "." else "."
-    text = re.sub(_GROUPED % re.escape(group) + r"(?!\d)", lambda found: found[0].replace(group, ""), text)
-    return text if decimal == "." else text.replace(",", ".")
-
-
-def to_floats(source: Source, words: list[str], lines: list[int], what: str, marked: bool) -> Floats:
-    """Finite nonnegative numbers from the fields of a table."""
-    plain = with_points(source, "\n".join(word.replace("\n", " ") for word in words), marked).split("\n")
-    values = np.empty(len(words))
-    for at, word in enumerate(plain[: len(words)]):
-        if not is_number(word):
-            raise source.error(f"{what} {words[at]!r} is not a number", lines[at])
-        values[at] = float(_FORTRAN_EXPONENT.sub("e", word))
-    entry_range(values, lambda at: f"{source.name}, line {lines[at]}: {what}")
-    return values
 
 
 class NumberLines:
@@ -145,7 +98,7 @@ class NumberLines:
         for word in words:
             if not (word.isascii() and word.isdecimal()) and not is_number(word):
                 raise self.error(f"{word[:40]!r} is not a number", line)
-        return [float(word if word.isdecimal() else _FORTRAN_EXPONENT.sub("e", word)) for word in words]
+        return [float(word if word.isdecimal() else FORTRAN_EXPONENT.sub("e", word)) for word in words]
 
     def integers(self, what: str, count: int | None = None) -> list[int]:
         numbers = self.numbers(what)
@@ -191,7 +144,7 @@ class NumberLines:
     def _careful_entries(self, first: int, lines: list[str], kind: np.dtype[Any]) -> Any:
         order = kind["index"].shape[0]
         width = order + kind["value"].shape[0]
-        table = _load(_FORTRAN_EXPONENT.sub("e", "\n".join(lines)).split("\n"), np.dtype([("all", float, (width,))]))
+        table = _load(FORTRAN_EXPONENT.sub("e", "\n".join(lines)).split("\n"), np.dtype([("all", float, (width,))]))
         if table is None or not _are_indices(table["all"][:, :order]).all():
             for line, words in enumerate(map(str.split, lines), first):
                 numbers = self._parse(words, line)

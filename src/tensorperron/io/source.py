@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import codecs
-import gzip
 import io
 import os
 import unicodedata
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from .._base.checks import require_memory
-from .._base.errors import InvalidInputError, warn
+from .._base.errors import InvalidInputError
+from .._base.types import Floats
+from .._tables.options import Origin, ReadOptions, option
+from .._tables.text import text_table
+from .compression import MEMORY_PER_BYTE, SUFFIXES, compression_of, decompressed
 
 T = TypeVar("T")
 
 # Arrays in files from this size on are mapped, not read.
 MAPPED_FROM = 1 << 26
-# Parsing takes a few times the text's own memory.
-_MEMORY_PER_BYTE = 4
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,44 +32,24 @@ _MARKS = [
 ]
 
 
-class ReadOptions(NamedTuple):
-    symmetric: bool | None = None
-    dim: int | None = None
-    variable: str | None = None
-    weights: str | None = None
-    header: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    by_columns: bool | None = None
-
-
-def option(name: str, value: Any) -> str:
-    """An option as it is given to `read` and to the command."""
-    flag = name.replace("_", "-")
-    if isinstance(value, bool):
-        return f"{name}={value} (--{'' if value else 'no-'}{flag})"
-    return f"{name}={value!r} (--{flag} {value if str(value).replace('-', '').isalnum() else repr(value)})"
-
-
-class Source:
+class Source(Origin):
     def __init__(self, origin: Any, options: ReadOptions) -> None:
-        self.options, self._guessed_encoding = options, False
+        self._guessed_encoding = False
         self.path: str | None = None
         self.parses: dict[object, Any] = {}
         if hasattr(origin, "read"):
-            self.name, self._stream = str(getattr(origin, "name", "the stream")), origin
+            name, self._stream = str(getattr(origin, "name", "the stream")), origin
         elif isinstance(origin, str | bytes | os.PathLike):
-            self.name = self.path = os.fsdecode(origin)
+            name = self.path = os.fsdecode(origin)
         else:
-            raise InvalidInputError(f"a path or a binary stream is needed, not {type(origin).__name__}")
-        self.suffix = os.path.splitext(self.name.lower().removesuffix(".gz"))[1]
+            raise InvalidInputError(f"a path, a binary stream or a data frame is needed, not {type(origin).__name__}")
+        super().__init__(name, options)
+        stem, self.suffix = os.path.splitext(name.lower())
+        if self.suffix in SUFFIXES:
+            self.suffix = os.path.splitext(stem)[1]
 
-    def error(self, message: str, line: int | None = None) -> InvalidInputError:
-        return InvalidInputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
-
-    def warn(self, message: str) -> None:
-        warn(f"{self.name}: {message}")
+    def with_options(self, **changes: Any) -> None:
+        self.options = self.options._replace(**changes)
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:
@@ -97,7 +77,7 @@ class Source:
         if self.path is None or not os.path.isfile(self.path):
             return False
         with open(self.path, "rb") as file:
-            return file.read(2) != b"\x1f\x8b"
+            return compression_of(file.read(10)) is None
 
     @property
     def size(self) -> int:
@@ -112,48 +92,61 @@ class Source:
             data = self._stream.read()
             data = data.encode() if isinstance(data, str) else data
         else:
-            require_memory(os.path.getsize(self.path) * _MEMORY_PER_BYTE, "the file")
+            require_memory(os.path.getsize(self.path) * MEMORY_PER_BYTE, "the file")
             with open(self.path, "rb") as file:
                 data = file.read()
-        return self._unzip(data) if data[:2] == b"\x1f\x8b" else data
+        return decompressed(data, module) if (module := compression_of(data[:10])) else data
 
-    def _unzip(self, data: bytes) -> bytes:
-        chunks, size = [], 0
+    @cached_property
+    def utf8(self) -> bytes:
+        """The content as UTF-8, with "\\n" at its line ends."""
+        data = self.data
+        if self.is_plain_file:
+            del self.data  # one copy is held from here on
+        encoding = self.options.encoding or _marked_encoding(data)
+        if encoding not in (None, "utf-8") or not _is_utf8(data):
+            data = self._decoded(data, encoding).encode()
+        if b"\r" in data:
+            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if (nul := data.find(b"\0")) >= 0:
+            raise self.error("this is binary data, in no format known here", data.count(b"\n", 0, nul) + 1)
+        return (data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x1a")
+
+    def _decoded(self, data: bytes, encoding: str | None) -> str:
+        self._guessed_encoding = encoding is None
+        encoding = encoding or "cp1252"
         try:
-            with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-                while chunk := file.read(1 << 24):
-                    chunks.append(chunk)
-                    require_memory((size := size + len(chunk)) * _MEMORY_PER_BYTE, "the decompressed file")
-        except (EOFError, OSError, zlib.error) as error:
-            raise self.error(f"the gzip data is truncated or damaged ({error})") from None
-        return b"".join(chunks)
+            return data.decode(encoding).encode(errors="replace").decode()  # some codecs can give lone surrogates
+        except LookupError:
+            raise self.error(f"unknown encoding {encoding!r}") from None
+        except UnicodeError as error:
+            raise self.error(
+                f"this is not {encoding} text: it is truncated, or binary, or needs {option('encoding', 'NAME')}",
+                data.count(b"\n", 0, getattr(error, "start", 0)) + 1,
+            ) from None
 
     @cached_property
     def text(self) -> str:
-        """The content, with "\\n" at its line ends."""
-        data = self.data
+        text = self.utf8.decode()
         if self.is_plain_file:
-            del self.data  # the text alone is held from here on
-        encoding = self.options.encoding or _marked_encoding(data)
-        try:
-            try:
-                text = data.decode(encoding or "utf-8")
-            except UnicodeDecodeError:
-                if encoding:
-                    raise
-                text, self._guessed_encoding = data.decode(encoding := "cp1252"), True
-        except LookupError:
-            raise self.error(f"unknown encoding {encoding!r}") from None
-        except UnicodeDecodeError as error:
-            raise self.error(
-                f"this is not {encoding} text: it is truncated, or binary, or needs {option('encoding', 'NAME')}",
-                data.count(b"\n", 0, error.start) + 1,
-            ) from None
-        if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        if (nul := text.find("\0")) >= 0:
-            raise self.error("this is binary data, in no format known here", text.count("\n", 0, nul) + 1)
-        return text.replace("\ufeff", "").rstrip("\x1a")
+            del self.utf8
+        return text
+
+    @cached_property
+    def start(self) -> str:
+        """The first of the text."""
+        return self.text[:4096] if "text" in vars(self) else self.utf8[:4096].decode(errors="ignore")
+
+    def locate(self, text: str) -> int | None:
+        return self.utf8.count(b"\n", 0, self.utf8.find(text.encode())) + 1
+
+    def read_numbers(self, path: Any) -> Floats:
+        other = Source(path, ReadOptions(encoding=self.options.encoding, decimal=self.options.decimal))
+        with other.naming_errors():
+            table = text_table(other, other.utf8)
+            if len(table) and not table.words.are_numbers(table.row(0)).all():  # a header
+                table = table.between(1, len(table))
+            return table.numbers(table.cells if len(table) == 1 else table.column(-1), "the weight")
 
     def check_labels(self, labels: Any) -> None:
         """Say so if the spelling of these labels rests on a guess, or hides a difference."""
@@ -176,6 +169,17 @@ def once_per_source(parse: Callable[[Source], T]) -> Callable[[Source], T]:
         return source.parses[parse]
 
     return remembered
+
+
+def _is_utf8(data: bytes) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for at in range(0, 0 if data.isascii() else len(data), 1 << 20):
+            decoder.decode(data[at : at + (1 << 20)])
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _marked_encoding(data: bytes) -> str | None:

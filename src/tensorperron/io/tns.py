@@ -9,21 +9,22 @@ from typing import BinaryIO
 
 import numpy as np
 
+from .._adapters.entries import are_sorted, check_shape, entries_tensor
 from .._adapters.tensors import from_factors
 from .._base.checks import MAX_ORDER, require_memory
 from .._base.errors import InvalidInputError, warn
 from .._base.types import Floats, Ints
 from .._hypergraph.hypergraph import Hypergraph
 from .._kernels import kernels
+from .._tables.options import option
 from ..tensors.cubical import require_array, require_cubical
 from ..tensors.dense import DenseTensor
 from ..tensors.kruskal import Kruskal, KruskalTensor
 from ..tensors.packed import SymmetricTensor
 from ..tensors.parts import ENTRIES_PER_PART
 from ..tensors.tensor import Tensor, storage_of
-from .entries import are_sorted, check_shape, sparse_tensor
 from .numbers import NumberLines
-from .source import Source, option
+from .source import Source
 
 KEYWORDS = ("tensor", "sptensor", "matrix", "ktensor")
 # Our own last line, where the entries alone would leave it open. Other readers pass over it.
@@ -73,7 +74,7 @@ def _sparse(source: Source, lines: NumberLines, shape: list[int] | None, count: 
     symmetric = source.options.symmetric
     if symmetric is None and _NOT_SYMMETRIC in source.text[-100:]:
         symmetric = False
-    return sparse_tensor(source, indices, values, shape, lines.line_of, symmetric)
+    return entries_tensor(source, indices, values, shape, lines.line_of, symmetric)
 
 
 def _dense(source: Source, lines: NumberLines, shape: list[int], keyword: str) -> Tensor:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from .._foreign.hypergraphs import DIRECTED
-from .._hypergraph.hypergraph import Hypergraph
-from .json_text import edge_weight, read_json
+from .._hypergraph.building import contents_of_lists
+from .._hypergraph.hypergraph import Hypergraph, hypergraph_from
+from .json_text import edge_weight, read_object
 from .source import Source
 
 
 def read(source: Source) -> Hypergraph:
-    document = read_json(source)
+    document = read_object(source)
     edges, nodes, attributes = (
         document.get("edge-dict"),
         document.get("node-data", {}),
@@ -27,6 +28,6 @@ def read(source: Source) -> Hypergraph:
         members.append(list(map(str, listed)))
         own = attributes.get(edge)
         weights.append(edge_weight(source, own.get("weight", 1) if isinstance(own, dict) else 1, edge))
-    hypergraph = Hypergraph(members, None if set(weights) <= {1} else weights, nodes)
+    hypergraph = hypergraph_from(contents_of_lists(members, None if set(weights) <= {1} else weights, nodes))
     source.check_labels(hypergraph.nodes)
     return hypergraph
