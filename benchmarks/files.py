@@ -14,9 +14,33 @@ import numpy as np
 
 import tensorperron as tp
 
-from .harness import Row, medians
+from .harness import Row, medians, peak_megabytes
 
+WARM_READER = "import io; tp.read(io.BytesIO(b'a,b'))"
 FIRST_SOLVE = "import tensorperron; tensorperron.spectral_radius([[1, 2], [4, 3]])"
+
+
+def edge_list(path: Path, megabytes: int, kind: str) -> Path:
+    """Edges of 2 to 8 nodes with heavy-tailed degrees, on a number of nodes in proportion to the size."""
+    rng, prefix = np.random.default_rng(0), "" if kind == "integer" else "node_"
+    with path.open("w") as file:
+        while file.tell() < megabytes * 1e6:
+            members = (20_000 * megabytes * rng.random(25_000) ** 2).astype(int).tolist()
+            ends = np.where(np.isin(np.arange(25_000), np.cumsum(rng.integers(2, 9, 12_500))), "\n", ",")
+            file.write("".join(f"{prefix}{member}{end}" for member, end in zip(members, ends, strict=True))[:-1] + "\n")
+    return path
+
+
+def edge_lists() -> Iterator[Row]:
+    """Edge lists"""
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in ("integer", "text"):
+            small, large = (edge_list(Path(folder, str(size)), size, kind) for size in (3, 300))
+            times = medians(partial(tp.read, large), partial(tp.read, small), rounds=2)
+            yield Row(f"300 MB of {kind} labels", times[0], 100 * times[1], "100 × 3 MB", at_most=1.5)
+            for path in (small, large):
+                peak, size = peak_megabytes(WARM_READER, f"tp.read({str(path)!r})"), path.stat().st_size / 1e6
+                yield Row(f"{size:.0f} MB of {kind} labels, peak memory", peak, size, "the file", at_most=6, unit="MB")
 
 
 def files() -> Iterator[Row]:

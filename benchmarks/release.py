@@ -8,9 +8,14 @@ from __future__ import annotations
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
+from tests import public_data
+
+from .files import edge_list
 from .harness import Row, describe_machine, show
 
 # Runs the work for a quarter of a second each time that it is asked, and prints the median time.
@@ -68,7 +73,17 @@ def common() -> Iterator[Case]:
     yield Case("import", "import subprocess", "subprocess.run([sys.executable, '-c', 'import tensorperron'])")
 
 
-SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {section.__name__: section for section in (common,)}
+def reading() -> Iterator[Case]:
+    """Edge lists, from the file to a hypergraph with its labels"""
+    with tempfile.TemporaryDirectory() as folder:
+        files = {f"3 MB of {kind} labels": edge_list(Path(folder, kind), 3, kind) for kind in ("integer", "text")}
+        if public_data.DATA.is_dir():
+            files["Walmart"] = public_data.DATA / "hypergraphs" / public_data.WALMART
+        for name, path in files.items():
+            yield Case(name, "", f"tp.read({str(path)!r}).nodes", 15)
+
+
+SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {section.__name__: section for section in (common, reading)}
 
 if __name__ == "__main__":
     describe_machine()

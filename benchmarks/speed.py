@@ -113,7 +113,16 @@ def memory() -> Iterator[Row]:
 
 SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
     section.__name__: section
-    for section in (solves, contractions, peers, memory, hypergraphs.hypergraphs, hypergraphs.scale, files.files)
+    for section in (
+        solves,
+        contractions,
+        peers,
+        memory,
+        hypergraphs.hypergraphs,
+        hypergraphs.scale,
+        files.files,
+        files.edge_lists,
+    )
 }
 
 
