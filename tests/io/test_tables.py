@@ -209,3 +209,8 @@ def test_answers_that_are_artefacts_are_called_so(command, tmp_path):
     assert (status, err.count("\n"), "single node" in err, "--min-size 2" in err) == (0, 1, True, True)
     assert "radius is 0" in command(write(tmp_path, "% asym unweighted\n1 2\n2 3\n"))[2]
     assert "radius is 0" in command(write(tmp_path, "1 2 3\n", "a.tns"), "--dim", 2, "--no-symmetric")[2]
+
+
+def test_the_longest_row_may_come_late(tmp_path):
+    H = tp.read(write(tmp_path, "".join(f"{at},{at + 1}\n" for at in range(5, 2005)) + "1,2,3,4,5\n"))
+    assert (H.order, len(H.edges)) == (5, 2001)

@@ -58,14 +58,14 @@ def grid_of(table: Table) -> Grid:
     labelled = table.has_index or bool(np.isnan(values[:, :1]).any())
     labelled |= bool(table.header and distinct and is_mark[:, 1:].all() and not is_mark[:, :1].all())
     labelled &= table.options.index is not False
-    written = (np.arange(table.width) < np.diff(sample.offsets)[:, None])[:, int(labelled) :]
+    written = (np.arange(sample.width) < np.diff(sample.offsets)[:, None])[:, int(labelled) :]
     values, is_mark = values[:, int(labelled) :], is_mark[:, int(labelled) :]
     ordered = np.sort(np.where(written, values, np.nan), axis=1)
     marks, counts = (is_mark & written).sum(axis=1), written.sum(axis=1)
     return Grid(
         labelled=labelled,
         values=values,
-        square=values.shape[1] == len(table) and bool(table.header or written.all()),
+        square=values.shape[1] == len(table) == table.width - labelled and bool(table.header or written.all()),
         repeats=bool(2 * (ordered[:, 1:] == ordered[:, :-1]).any(axis=1).sum() >= len(values)),
         binary=bool(is_mark.all()),
         mostly_binary=bool(2 * (2 * marks > counts).sum() > len(values) or is_mark.all()),
