@@ -1,141 +1,117 @@
-"""The kernel of hypergraphs with mixed edge sizes, where an edge shorter than the order has a series as a factor."""
+"""The contraction of a hypergraph with mixed edge sizes, in doubles."""
 
-from libc.math cimport ceil, log2
+cimport cython
+from libc.math cimport exp, lgamma, pow
 from libc.stdint cimport int32_t, int64_t
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdlib cimport free, malloc
 
+from .blowup_terms cimport BlowupTerms
+from .cache cimport aligned
+from .hubs cimport Pair, ScatterKernel
 from .kernel cimport Kernel
-from .loops cimport simd
-from .pool cimport DONE, NO_MEMORY, Status, raise_if_failed
-from .row_list cimport row_begin, row_size
-from .row_terms cimport BATCH, RowTerms
-from .series cimport long_series
-from .wide cimport ZERO_EXPONENT, Wide, multiply, multiply_power, narrow, power_of_two, widen
+from .loops cimport SERIES_WORK, SHORT_ORDER, simd
+from .pool cimport DONE, NO_MEMORY, Status
+from .row_list cimport RowList, row_begin, row_size
+from .wide cimport Wide, narrow, widen
 from .wide_sum cimport sum_terms
 
 import numpy as np
 
 cdef enum:
-    # Up to this order the whole series is cheaper than its window, and is done for several edges at once.
-    SHORT_ORDER = 64
+    # Members that are gathered for one call of the series.
+    GATHERED = 1024
+    # The work is tallied at this many rows, to split it evenly among threads.
+    MILESTONES = 256
 
 
-cdef class BlowupTerms(RowTerms):
-    cdef Wide *norms  # for each size of edge, the factor that makes A 1 the degrees
-    cdef Wide factorial
-    cdef double depth
+def blowup_kernel(BlowupTerms terms not None):
+    return ShortBlowupKernel(terms) if terms.order <= SHORT_ORDER else LongBlowupKernel(terms)
 
-    def __init__(self, const int32_t[::1] members, const int64_t[::1] offsets not None, const double[::1] weights,
-                 int order, Py_ssize_t dim):
-        super().__init__(members, weights, order, dim, True, offsets)
-        self.grain = max(1, 16384 // (order * order), dim // (4 * order))
-        self.workspace = BATCH * (3 * order + (SHORT_ORDER + 3) * (SHORT_ORDER + 3) // 2)
-        self.depth = self.find_norms()
 
-    def __dealloc__(self):
-        free(self.norms)
+@cython.final
+cdef class ShortBlowupKernel(ScatterKernel):
+    """For low orders, in plain doubles. Neighbouring edges of one size are done together, one in each lane."""
 
-    cdef double find_norms(self) except -1:
-        """Run the series of each size on ones, and return the rounding depth."""
-        cdef int64_t row, size, degree, depth = 0
-        cdef double[::1] work = np.ones(self.workspace)
-        cdef double *first = &work[BATCH * self.order]
-        cdef Wide common
-        self.norms = <Wide *>calloc(self.order + 1, sizeof(Wide))
-        if self.norms == NULL:
-            raise MemoryError
-        self.factorial = Wide(1, 0)
-        for size in range(2, self.order):
-            multiply(&self.factorial, size, 0)
-        for row in range(self.rows.count):
-            size = row_size(&self.rows, row)
-            if self.norms[size].fraction == 0 and 1 < size < self.order:
-                raise_if_failed(self.series(&work[0], size, first, True, &common))
-                self.norms[size] = widen(1 / (first[0] * common.fraction), -common.exponent)
-                degree = self.order - size
-                levels = size if self.order <= SHORT_ORDER else 2 * ceil(log2(size)) + 1
-                depth = max(depth, <int64_t>((degree + 1) * levels) + 5 * self.order)
-        return 2 * depth + 3 * self.order + 12
+    cdef BlowupTerms terms
+    cdef double[::1] work_done  # by the rows before each milestone
+    cdef int64_t spacing
 
-    cdef inline Status series(self, const double *x, int size, double *first, bint moments,
-                              Wide *common) noexcept nogil:
-        cdef double *second = first + BATCH * self.order
-        if self.order > SHORT_ORDER:
-            return long_series(x, size, self.order, self.factorial, first, second, common)
-        simd.series(x, size, self.order - size, first, second if moments else NULL,
-                    second + BATCH * self.order)
-        common[0] = Wide(1, 0)
-        return DONE
+    def __init__(self, BlowupTerms terms not None):
+        cdef const RowList *rows = &terms.rows
+        cdef int64_t row, size
+        cdef double largest = 1 if terms.weights == NULL else 0
+        if terms.order > SHORT_ORDER:
+            raise ValueError(f"the order is over {<int>SHORT_ORDER}")
+        self.terms, self.spacing = terms, rows.count // MILESTONES + 1
+        self.work_done, self.workspace = np.zeros(MILESTONES + 2), 3 * GATHERED + SERIES_WORK + 8
+        for row in range(rows.count):
+            size = row_size(rows, row)
+            self.work_done[row // self.spacing + 1] += size * (1 + (terms.order - size) ** 2 * min(size, 8) / 500.0)
+            if terms.weights != NULL:
+                largest = max(largest, terms.weights[row])
+        self.work_done = np.cumsum(self.work_done)
+        work = self.work_done[MILESTONES + 1]
+        self.grain = max(1, <int64_t>(rows.count * max(8192, terms.dim) / (work + 1)))
+        # An underflow inside a series may be magnified by as much as the series' smallest coefficient on ones.
+        magnification = exp(lgamma(terms.order + 1)) * pow(2, terms.order) * terms.order ** 2
+        depth = terms.depth + self.find_hubs(terms.arrays[0], terms.dim, 1)
+        self.describe(terms.order, terms.dim, rows.count, depth, <double>row_begin(rows, rows.count) * terms.order)
+        self.floor = max(self.floor, self.floor * magnification * largest)
 
-    cdef Status find(self, const Wide *x, int64_t row, int64_t stop, Wide *terms, double *places,
-                     double *work) noexcept nogil:
-        cdef int64_t at, size, count, begin = row_begin(&self.rows, row)
-        cdef int lanes = simd.lanes if self.order <= SHORT_ORDER else 1
-        cdef Status status = DONE
-        cdef Wide factor
-        while row < stop and status == DONE:
-            at, size, count = row_begin(&self.rows, row) - begin, row_size(&self.rows, row), 1
-            if 1 < size < self.order:
-                while count < lanes and row + count < stop and row_size(&self.rows, row + count) == size:
-                    count += 1
-                status = self.find_short(x, row, count, lanes, terms + at, places + at if places else NULL, work)
+    cdef int64_t split_point(self, int64_t start, int64_t stop, int part, int parts) noexcept nogil:
+        cdef int64_t milestone = start // self.spacing
+        cdef double before = self.work_done[milestone], after = self.work_done[stop // self.spacing + 1]
+        while self.work_done[milestone] < before + (after - before) * part / parts and part < parts:
+            milestone += 1
+        return stop if part == parts else max(start, min(milestone * self.spacing, stop))
+
+    cdef void scatter(self, Pair *pairs, int64_t start, int64_t stop, double *work) noexcept nogil:
+        cdef const int64_t *offsets = self.terms.rows.offsets
+        cdef int64_t end, size, last
+        while start < stop:
+            size, end = offsets[start + 1] - offsets[start], start + 1
+            last = min(stop, start + GATHERED // (8 * size) * 8)
+            while end < last and offsets[end + 1] - offsets[end] == size:
+                end += 1
+            # Constant arguments let the compiler unroll the loops over the lanes.
+            if simd.lanes == 4:
+                self.scatter_alike(pairs, start, end - start, size, 4, aligned(work))
             else:
-                RowTerms.find(self, x, row, row + 1, terms + at, places + at if places else NULL, work)
-                if size == 1:  # a diagonal entry
-                    factor = x[self.rows.members[begin + at]]
-                    multiply_power(terms + at, factor, self.order - 1)
-            row += count
-        return status
+                self.scatter_alike(pairs, start, end - start, size, simd.lanes, aligned(work))
+            start = end
 
-    cdef Status find_short(self, const Wide *x, int64_t row, int count, int lanes, Wide *terms, double *places,
-                           double *work) noexcept nogil:
-        """Run the series of `count` edges of one size, each on x over its largest member."""
-        cdef int lane, place, size = row_size(&self.rows, row)
-        cdef const int32_t *own = self.rows.members + row_begin(&self.rows, row)
-        cdef double *first = work + BATCH * self.order
-        cdef int64_t top[BATCH]
-        cdef Wide entry, common
-        for lane in range(count):
-            top[lane] = ZERO_EXPONENT
+    cdef inline void scatter_alike(self, Pair *pairs, int64_t first, Py_ssize_t count, Py_ssize_t size, int lanes,
+                                   double *work) noexcept nogil:
+        cdef const int32_t *members = self.terms.rows.members + self.terms.rows.offsets[first]
+        cdef const double *own_weights = self.terms.weights
+        cdef double *x = work
+        cdef double *out = x + GATHERED
+        cdef double *weights = out + GATHERED
+        cdef Py_ssize_t edge, group, place, lane, whole = count // lanes, groups = (count + lanes - 1) // lanes
+        cdef Wide norm = self.terms.norms[size]
+        for group in range(whole):
             for place in range(size):
-                entry = x[own[lane * size + place]]
-                if entry.fraction != 0:
-                    top[lane] = max(top[lane], entry.exponent)
+                for lane in range(lanes):
+                    x[(group * size + place) * lanes + lane] = pairs[members[(group * lanes + lane) * size + place]].x
+        for edge in range(whole * lanes, groups * lanes):  # spare lanes repeat the last edge
             for place in range(size):
-                entry = x[own[lane * size + place]]
-                work[place * lanes + lane] = entry.fraction * power_of_two(min(entry.exponent - top[lane], 0))
-            if top[lane] == ZERO_EXPONENT:
-                top[lane], work[lane] = 0, 1  # all members are zero, and so are the terms: any series will do
-        cdef Status status = self.series(work, size, first, places != NULL, &common)
-        if status != DONE:
-            return status
-        multiply(&common, self.norms[size].fraction, self.norms[size].exponent)
-        for lane in range(count):
-            entry = Wide(common.fraction, common.exponent + top[lane] * (self.order - size))
-            self.multiply_others(x, row + lane, entry, terms + lane * size)
+                member = members[min(edge, count - 1) * size + place]
+                x[(whole * size + place) * lanes + edge % lanes] = pairs[member].x
+        for edge in range(count):
+            weights[edge] = 1 if own_weights == NULL else own_weights[first + edge]
+        simd.series(x, groups, size, self.order - size, narrow(norm.fraction, norm.exponent), weights, out,
+                    weights + GATHERED)
+        for group in range(whole):
             for place in range(size):
-                terms[lane * size + place].fraction *= first[place * lanes + lane]
-            if places != NULL:
-                self.find_places(places + lane * size, size, first + lane, lanes)
-        return DONE
-
-    cdef void find_places(self, double *places, int size, const double *first, int stride) noexcept nogil:
-        """How many places each member fills on average, scaled so that the products of two members'
-        places add up as the true mixed moments do. That makes the Jacobian rank one on each edge."""
-        cdef const double *second = first + BATCH * self.order
-        cdef double total = 0, squares = 0, moments = 0, full = <double>self.order * self.order
-        cdef int place
-        for place in range(size):
-            total += first[place * stride]
-        for place in range(size):
-            places[place] = self.order * first[place * stride] / total
-            squares += places[place] * places[place]
-            moments += self.order * second[place * stride] / total
-        simd.scale(places, places, (full - moments) / (full - squares), size)
+                for lane in range(lanes):
+                    pairs[members[(group * lanes + lane) * size + place]].g += out[(group * size + place) * lanes + lane]
+        for edge in range(whole * lanes, count):
+            for place in range(size):
+                pairs[members[edge * size + place]].g += out[(whole * size + place) * lanes + edge % lanes]
 
 
-cdef class BlowupKernel(Kernel):
-    """The contraction in doubles. It is done in extended range, which the series need."""
+cdef class LongBlowupKernel(Kernel):
+    """For high orders, whose series need extended range whatever x is."""
 
     cdef BlowupTerms terms
 

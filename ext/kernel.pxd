@@ -23,5 +23,8 @@ cdef class Kernel:
     cdef Status add_threaded(self, const double *x, int64_t start, int64_t stop, double *out, double *extremes,
                              int threads) noexcept nogil
 
+    # Where a part begins, if [start, stop) is split into parts of equal work. By default all entries cost the same.
+    cdef int64_t split_point(self, int64_t start, int64_t stop, int part, int parts) noexcept nogil
+
     # out = A x^(m-1), with a look for Ctrl-C now and then.
     cdef int contract_into(self, const double *x, double *out, double *extremes, int threads) except -1

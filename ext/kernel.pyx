@@ -35,6 +35,9 @@ cdef class Kernel:
                     double *extremes) noexcept nogil:
         return DONE
 
+    cdef int64_t split_point(self, int64_t start, int64_t stop, int part, int parts) noexcept nogil:
+        return start + part_start(stop - start, part, parts)
+
     cdef Status add_threaded(self, const double *x, int64_t start, int64_t stop, double *out,
                              double *extremes, int threads) noexcept nogil:
         cdef int part, parts = parts_for(stop - start, self.grain, threads)
@@ -104,7 +107,8 @@ cdef class Kernel:
 
 cdef Status contract_part(void *argument, int part, int parts) noexcept nogil:
     cdef Contraction *job = <Contraction *>argument
-    cdef int64_t size = job.stop - job.start
+    cdef int64_t start = (<Kernel>job.kernel).split_point(job.start, job.stop, part, parts)
+    cdef int64_t stop = (<Kernel>job.kernel).split_point(job.start, job.stop, part + 1, parts)
     cdef double *out = job.out
     cdef double extremes[2]
     cdef Status status
@@ -112,9 +116,7 @@ cdef Status contract_part(void *argument, int part, int parts) noexcept nogil:
         out = job.spare + PAD + (part - 1) * job.stride
         memset(out, 0, job.stride * sizeof(double))
     extremes[:] = [INFINITY, 0]
-    status = (<Kernel>job.kernel).add(
-        job.x, job.start + part_start(size, part, parts), job.start + part_start(size, part + 1, parts), out,
-        NULL if job.extremes == NULL else &extremes[0])
+    status = (<Kernel>job.kernel).add(job.x, start, stop, out, NULL if job.extremes == NULL else &extremes[0])
     if job.extremes != NULL:
         memcpy(job.extremes + 2 * part, extremes, sizeof(extremes))
     return status

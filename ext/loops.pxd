@@ -1,8 +1,18 @@
 """The innermost loops, in the instruction set that was chosen. simd/loops.h describes each."""
 
+from libc.stdint cimport int64_t
+
 cdef extern from "simd/loops.h" nogil:
     enum: PAD "TP_PAD"
     enum: GROUP "TP_GROUP"
+    enum: SHORT_ORDER "TP_SHORT_ORDER"
+    enum: SERIES_WORK "TP_SERIES_WORK"
+    enum: POINTS "TP_POINTS"
+    ctypedef struct Points "tp_points":
+        double cosine[32]
+        double sine[32]
+        double real[32]
+        double imaginary[32]
     ctypedef struct Row "tp_row":
         double dot[8]
         const double *end
@@ -27,7 +37,9 @@ cdef extern from "simd/loops.h" nogil:
         void (*deviate)(double *, double *, double, Py_ssize_t) noexcept nogil
         void (*convolve)(double *, Py_ssize_t, Py_ssize_t, const double *, Py_ssize_t, const double *,
                          Py_ssize_t) noexcept nogil
-        void (*series)(const double *, int, int, double *, double *, double *) noexcept nogil
+        void (*series)(const double *, int, int, int, double, const double *, double *, double *) noexcept nogil
+        void (*occupancy)(const double *, Py_ssize_t, double, double *, double *) noexcept nogil
+        int64_t (*circle)(const double *, Py_ssize_t, const Points *, int, double *, double *, double *) noexcept nogil
     const Loops *tp_supported_loops(int index)
 
 cdef const Loops *simd

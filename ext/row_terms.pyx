@@ -1,6 +1,6 @@
 """What each row adds to each of its members, in extended range."""
 
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdlib cimport free, malloc
 
 from .pool cimport DONE, GRAIN, NO_MEMORY, run_parts
 from .row_list cimport check_indices, inside_block, row_begin, row_list, row_size
@@ -93,7 +93,7 @@ cdef Status visit_batches(RowTerms source, Visit *job, int part, int parts) noex
     cdef const RowList *rows = &source.rows
     cdef Py_ssize_t room = <Py_ssize_t>BATCH * source.order
     cdef Wide *terms = <Wide *>malloc(room * sizeof(Wide))
-    cdef double *places = <double *>calloc(room + source.workspace, sizeof(double))
+    cdef double *places = <double *>malloc((room + source.workspace) * sizeof(double))
     cdef Status status = NO_MEMORY if terms == NULL or places == NULL else DONE
     cdef int64_t row, end, at, batch = job.start + part * BATCH
     while batch < job.stop and status == DONE:

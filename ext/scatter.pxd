@@ -3,11 +3,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from .cache cimport prefetch
-
-cdef struct Pair:
-    # Side by side, so that a member costs one cache miss, not two.
-    double x
-    double g
+from .hubs cimport Pair
 
 
 cdef inline void scatter_pair(Pair *a, Pair *b, double weight, bint symmetric) noexcept nogil:

@@ -1,186 +1,109 @@
-"""The series of an edge with fewer members than the tensor's order, for high orders.
+"""The series of an edge that has fewer members than the order: which of four ways computes it, and on what scale."""
 
-With phi(s) = (exp(s) - 1) / s and degree = order - size, member v needs
-    first[v] = [t^degree] exp(x_v t) prod_{u != v} phi(x_u t),
-and the Jacobian needs second[v]: the same with each term times the number of places that v fills.
-Scaling t so that the product peaks at that degree makes each partial product a narrow bell, of which
-only a window is kept. The factors are multiplied up a binary tree, and their complements back down it.
-"""
-
-from libc.math cimport exp, expm1, sqrt
+from libc.math cimport exp
 from libc.stdint cimport int64_t
-from libc.stdlib cimport calloc, free, malloc
-from libc.string cimport memset
 
-from .loops cimport PAD, simd
-from .pool cimport DONE, NO_MEMORY
+from .loops cimport POINTS, SERIES_WORK, SHORT_ORDER, simd
+from .pool cimport DONE
+from .product_tree cimport series_by_tree, tree_depth
+from .quadrature cimport quadrature_depth, series_by_quadrature
 from .sums cimport add_exactly
-from .wide cimport multiply, multiply_power, narrow, power_of_two, widen
+from .wide cimport ZERO_EXPONENT, multiply, multiply_power, power_of_two
 
-cdef double NEGLIGIBLE = 2.0 ** -90
-
-cdef struct Poly:
-    double *memory
-    double *terms  # of degrees low, low + 1, ..., with zeros on both sides
-    Py_ssize_t low
-    Py_ssize_t count
-    int64_t exponent
-
-cdef struct Tree:
-    const double *x
-    double scale
-    Py_ssize_t degree
-    Poly *nodes
-    double *first
-    double *second
-    int64_t exponent
+cdef enum:
+    MOST_LANES = 8
+    # Quadrature may have a greater depth than the tree, which is far slower, up to where 1e-10 is still easy to prove.
+    AFFORDABLE_DEPTH = 40000
 
 
-cdef bint allocate(Poly *poly, Py_ssize_t low, Py_ssize_t count, int64_t exponent) noexcept nogil:
-    poly.memory = <double *>malloc((count + 2 * PAD) * sizeof(double))
-    poly.terms, poly.low, poly.count, poly.exponent = poly.memory + PAD, low, count, exponent
-    return poly.memory != NULL
+cdef Py_ssize_t series_workspace(Py_ssize_t size) noexcept nogil:
+    return max((2 * POINTS + 5) * size, 2 * MOST_LANES * SHORT_ORDER + SERIES_WORK)
 
 
-cdef void pad(Poly *poly) noexcept nogil:
-    memset(poly.terms - PAD, 0, PAD * sizeof(double))
-    memset(poly.terms + poly.count, 0, PAD * sizeof(double))
+cdef double series_depth(Py_ssize_t size, Py_ssize_t degree) noexcept nogil:
+    if size + degree <= SHORT_ORDER:
+        return (degree + 2) * size + 7 * degree + 6
+    if degree == 0:
+        return 0
+    return max(tree_depth(size, degree), min(quadrature_depth(size, degree), <double>AFFORDABLE_DEPTH))
 
 
-cdef void trim(Poly *poly) noexcept nogil:
-    """Scale the peak to about 1 and drop the negligible ends."""
-    cdef double found[2]
-    found[:] = [0, 0]
-    simd.scan(poly.terms, poly.count, found)
-    cdef int64_t shift = widen(found[1], 0).exponent
-    while poly.terms[poly.count - 1] < NEGLIGIBLE * found[1]:
-        poly.count -= 1
-    while poly.terms[0] < NEGLIGIBLE * found[1]:
-        poly.terms += 1
-        poly.low += 1
-        poly.count -= 1
-    simd.scale(poly.terms, poly.terms, power_of_two(-shift), poly.count)
-    poly.exponent += shift
-    pad(poly)
+cdef inline int64_t scale_down(const Wide *x, const int32_t *members, int size, double *out, int stride) noexcept nogil:
+    """Write an edge's x over a power of two, so that the largest is about 1, and return that power."""
+    cdef int64_t top = ZERO_EXPONENT
+    cdef int place
+    for place in range(size):
+        if x[members[place]].fraction != 0:
+            top = max(top, x[members[place]].exponent)
+    for place in range(size):
+        out[place * stride] = x[members[place]].fraction * power_of_two(min(x[members[place]].exponent - top, 0))
+    if top == ZERO_EXPONENT:
+        out[0] = 1  # any series will do, since its factor is 0
+    return top
 
 
-cdef bint expand(Poly *poly, double s, Py_ssize_t degree) noexcept nogil:
-    """The window of phi(s t). Its terms are Poisson's, negligible 12 deviations and 30 places out."""
-    cdef Py_ssize_t k, low = max(0, <Py_ssize_t>(s - 12 * sqrt(s)) - 2)
-    cdef Py_ssize_t high = min(degree, <Py_ssize_t>(s + 12 * sqrt(s)) + 30)
-    cdef Wide term = Wide(1, 0)
-    for k in range(1, low + 1):
-        multiply(&term, s / (k + 1), 0)
-    if not allocate(poly, low, high - low + 1, term.exponent):
-        return False
-    poly.terms[0] = term.fraction
-    for k in range(1, poly.count):
-        poly.terms[k] = poly.terms[k - 1] * (s / (low + k + 1))
-    trim(poly)
-    return True
+cdef Status edge_series(const Wide *x, const int32_t *members, Py_ssize_t count, int size, int degree, Wide factorial,
+                        Wide *out, double *work) noexcept nogil:
+    cdef int lane, place, lanes = simd.lanes if size + degree <= SHORT_ORDER else 1
+    cdef int64_t top[MOST_LANES]
+    cdef double *found = work + size * lanes
+    cdef Wide common = Wide(1, 0)
+    cdef Status status = DONE
+    cdef Py_ssize_t first = 0
+    while first < count and status == DONE:
+        for lane in range(lanes):  # spare lanes repeat the last edge
+            top[lane] = scale_down(x, members + min(first + lane, count - 1) * size, size, work + lane, lanes)
+        if size + degree <= SHORT_ORDER:
+            simd.series(work, 1, size, degree, 1, NULL, found, found + size * lanes)
+        else:
+            status = long_series(work, size, degree, factorial, found, &common, found + size)
+        for lane in range(min(lanes, count - first)):
+            for place in range(size):
+                out[(first + lane) * size + place] = Wide(
+                    0 if top[lane] == ZERO_EXPONENT and degree else common.fraction * found[place * lanes + lane],
+                    0 if top[lane] == ZERO_EXPONENT else common.exponent + top[lane] * degree)
+        first += lanes
+    return status
 
 
-cdef bint product(Poly *out, Poly *a, Poly *b, Py_ssize_t low, Py_ssize_t count) noexcept nogil:
-    if not allocate(out, low, count, a.exponent + b.exponent):
-        return False
-    simd.convolve(out.terms, low - a.low - b.low, count, a.terms, a.count, b.terms, b.count)
-    pad(out)
-    return True
-
-
-cdef bint multiply_up(Tree *tree, Poly *node, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-    """Fill the subtree of members [start, stop), laid out in preorder. The root's product is not needed."""
-    cdef Py_ssize_t middle = (start + stop) // 2
-    if stop - start == 1:
-        return expand(node, tree.x[start] * tree.scale, tree.degree)
-    cdef Poly *left = node + 1
-    cdef Poly *right = node + 2 * (middle - start)
-    if not (multiply_up(tree, left, start, middle) and multiply_up(tree, right, middle, stop)):
-        return False
-    if node != tree.nodes:
-        if not product(node, left, right, left.low + right.low, left.count + right.count - 1):
-            return False
-        trim(node)
-    return True
-
-
-cdef bint multiply_down(Tree *tree, Poly *node, Poly *others, Py_ssize_t start,
-                        Py_ssize_t stop) noexcept nogil:
-    """others is the product of every factor outside the subtree, on the degrees that complete node's."""
-    cdef Py_ssize_t k, middle = (start + stop) // 2
-    cdef double term, first = 0, second = 0
-    cdef Poly complement
-    cdef Poly *children[2]
-    cdef bint done = True
-    if stop - start == 1:
-        for k in range(node.count):
-            term = node.terms[k] * others.terms[node.count - 1 - k] * (node.low + k + 1)
-            first += term
-            second += term * (node.low + k + 1)
-        if start == 0:
-            tree.exponent = widen(first, node.exponent + others.exponent).exponent
-        tree.first[start] = narrow(first, node.exponent + others.exponent - tree.exponent)
-        tree.second[start] = narrow(second, node.exponent + others.exponent - tree.exponent)
-        return True
-    children[:] = [node + 1, node + 2 * (middle - start)]
-    for k in range(2):
-        if not (done and product(&complement, others, children[1 - k],
-                                 tree.degree + 1 - children[k].low - children[k].count, children[k].count)):
-            return False
-        done = multiply_down(tree, children[k], &complement, middle if k else start, stop if k else middle)
-        free(complement.memory)
-    return done
-
-
-cdef double saddle(const double *x, Py_ssize_t size, int order, double total) noexcept nogil:
-    """The scale of t at which the members fill `order` places on average: Newton's method from above."""
-    cdef double places, slope, s, mean, scale = order / total
-    cdef Py_ssize_t u
-    while True:
-        places, slope = 0, 0
-        for u in range(size):
-            s = x[u] * scale
-            mean = -s / expm1(-s) if s > 1e-8 else 1 + s / 2
-            places += mean
-            slope += mean * (1 + s - mean)
-        if places - order < 0.05:
-            return scale
-        scale *= 1 - (places - order) / slope
-
-
-cdef Status long_series(const double *x, Py_ssize_t size, int order, Wide factorial, double *first,
-                        double *second, Wide *common) noexcept nogil:
-    cdef double total = 0, error = 0, smallest = 1
+cdef Status long_series(const double *x, Py_ssize_t size, int degree, Wide factorial, double *out, Wide *common,
+                        double *work) noexcept nogil:
+    """common * out is the series of one edge, whose largest x is about 1."""
+    cdef double total = 0, error = 0, smallest = 1, order = size + degree
+    cdef double moments[2]
     cdef Py_ssize_t u
     cdef Wide divisor = Wide(1, 0)
+    common[0] = Wide(1, 0)
     for u in range(size):
         add_exactly(&total, &error, x[u])
-        smallest = min(smallest, x[u])
+        smallest, out[u] = min(smallest, x[u]), 1
     total += error
-    common[0] = Wide(1, 0)
+    if degree == 0:
+        return DONE
     if size * exp(-(order - 1) * smallest / total) < 2.0 ** -60:
         # No member is likely to be left out, so exp(s) - 1 is exp(s) and the series is a plain power.
         divisor = factorial
-        multiply_power(common, Wide(total, 0), order - 1)
+        multiply_power(common, Wide(total, 0), size + degree - 1)
         for u in range(size):
             multiply(&divisor, x[u], 0)
-            first[u] = x[u]
-            second[u] = x[u] * (1 + (order - 1) * x[u] / total)
+            out[u] = x[u]
         multiply(common, 1 / divisor.fraction, -divisor.exponent)
         return DONE
-    cdef Tree tree = Tree(x, saddle(x, size, order, total), order - size, NULL, first, second, 0)
-    cdef double one[2 * PAD + 1]
-    memset(one, 0, sizeof(one))
-    one[<int>PAD] = 1
-    cdef Poly unit = Poly(NULL, &one[<int>PAD], 0, 1, 0)
-    tree.nodes = <Poly *>calloc(2 * size, sizeof(Poly))
-    if tree.nodes == NULL:
-        return NO_MEMORY
-    cdef bint done = (multiply_up(&tree, tree.nodes, 0, size)
-                      and multiply_down(&tree, tree.nodes, &unit, 0, size))
-    for u in range(2 * size):
-        free(tree.nodes[u].memory)
-    free(tree.nodes)
-    multiply_power(&divisor, Wide(tree.scale, 0), tree.degree)
-    multiply(common, 1 / divisor.fraction, tree.exponent - divisor.exponent)
-    return DONE if done else NO_MEMORY
+    cdef double scale = saddle(x, size, order, total, moments, work)
+    cdef Status status = DONE
+    if not series_by_quadrature(x, size, degree, scale, moments, series_depth(size, degree), out, common, work):
+        status = series_by_tree(x, size, degree, scale, out, common)
+    multiply_power(&divisor, Wide(scale, 0), degree)
+    multiply(common, 1 / divisor.fraction, -divisor.exponent)
+    return status
+
+
+cdef double saddle(const double *x, Py_ssize_t size, double order, double total, double *moments,
+                   double *work) noexcept nogil:
+    """The scale of t at which the members fill `order` places on average: Newton's method from above."""
+    cdef double scale = min(order, 2 * (order - size)) / total
+    while True:
+        simd.occupancy(x, size, scale, moments, work)
+        if not moments[0] - order >= 0.05:
+            return scale
+        scale *= 1 - (moments[0] - order) / moments[1]

@@ -28,12 +28,22 @@ cdef inline double power_of_two(int64_t exponent) noexcept nogil:
 
 
 cdef inline Wide widen(double fraction, int64_t exponent) noexcept nogil:
+    """frexp, without the call for a normal number."""
+    cdef uint64_t bits, field = <uint64_t>0x7FF << 52
     cdef int shift
-    fraction = frexp(fraction, &shift)
+    memcpy(&bits, &fraction, 8)
+    if 0 < bits & field < field:
+        shift = <int>((bits & field) >> 52) - 1022
+        bits = bits & ~field | <uint64_t>1022 << 52
+        memcpy(&fraction, &bits, 8)
+    else:
+        fraction = frexp(fraction, &shift)
     return Wide(fraction, exponent + shift)
 
 
 cdef inline double narrow(double fraction, int64_t exponent) noexcept nogil:
+    if -1022 <= exponent <= 1023:
+        return fraction * power_of_two(exponent)
     return ldexp(fraction, max(-3000, min(exponent, 3000)))
 
 

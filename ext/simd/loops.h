@@ -16,6 +16,14 @@
 #endif
 
 #define TP_GROUP 8
+#define TP_SHORT_ORDER 64
+#define TP_SERIES_WORK (8 * (TP_SHORT_ORDER + 4) * (TP_SHORT_ORDER + 4) / 4 + 8 * TP_SHORT_ORDER)
+#define TP_POINTS 32
+
+/* Points z on the unit circle, and the complex weight of each. */
+typedef struct {
+    double cosine[TP_POINTS], sine[TP_POINTS], real[TP_POINTS], imaginary[TP_POINTS];
+} tp_points;
 
 typedef struct {
     double dot[8]; /* in lanes, which are added up only once the row is done */
@@ -53,9 +61,17 @@ typedef struct {
     /* out[i] = sum_j a[first + i - j] * b[j]; a is padded with zeros on both sides */
     void (*convolve)(double *out, ptrdiff_t first, ptrdiff_t count, const double *a, ptrdiff_t na,
                      const double *b, ptrdiff_t nb);
-    /* The blow-up series (series.pyx) of `lanes` edges at once; arrays are [member][lane], and work holds
-       (2 * size + 4) * (degree + 1) * lanes doubles. */
-    void (*series)(const double *x, int size, int degree, double *first, double *second, double *work);
+    /* The blow-up series of short edges (edges.h), for `groups` times `lanes` edges of one size, with size + degree
+       at most TP_SHORT_ORDER. x and out are [group][member][lane]. Each result is multiplied by `factor`; and
+       unless weights is NULL, by its edge's weight and the other members' x. work has TP_SERIES_WORK doubles. */
+    void (*series)(const double *x, int groups, int size, int degree, double factor, const double *weights,
+                   double *out, double *work);
+    /* The mean and the variance of the places that members fill, where each has at least one and otherwise a Poisson
+       number of mean scale * x. work has 2 n doubles. */
+    void (*occupancy)(const double *x, ptrdiff_t n, double scale, double *moments, double *work);
+    /* Quadrature (quadrature.pyx) on `count` points, a multiple of 8 and at most TP_POINTS. work has 2 count n doubles. */
+    int64_t (*circle)(const double *s, ptrdiff_t n, const tp_points *points, int count, double *out, double *sizes,
+                      double *work);
 } tp_loops;
 
 /* The index-th instruction set that this CPU runs, best first; NULL past the last. */

@@ -164,7 +164,7 @@ LOOP void power(double *out, const double *x, int exponent, ptrdiff_t n) {
         for (ptrdiff_t i = 0; i < n; i++) out[i] *= out[i];
 }
 
-/* exp and log to a few ulps, with no branch or call. They only steer the iteration: no bound uses them. */
+/* exp and log to a few ulps, with no branch or call. These two only steer the iteration: no bound uses them. */
 
 static inline uint64_t bits_of(double value) { uint64_t bits; memcpy(&bits, &value, 8); return bits; }
 static inline double from_bits(uint64_t bits) { double value; memcpy(&value, &bits, 8); return value; }
@@ -215,65 +215,7 @@ LOOP void convolve(double *out, ptrdiff_t first, ptrdiff_t count, const double *
     }
 }
 
-/* Coefficient k of the product of two series, in every lane. */
-TARGET static inline vec coefficient(const double *a, const double *b, int k) {
-    vec sum = splat(0);
-    for (int j = 0; j <= k; j++) sum = fused(load(a + j * W), load(b + (k - j) * W), sum);
-    return sum;
-}
-
-/* out = a * b up to a degree, from the top down, so that out may be a. */
-TARGET static inline void multiply(double *out, const double *a, const double *b, int degree) {
-    int k = degree;
-    for (; k >= 3; k -= 4) {
-        vec s0 = splat(0), s1 = s0, s2 = s0, s3 = s0;
-        int j = 0;
-#define STEP(r) s##r = fused(load(a + j * W), load(b + (k - r - j) * W), s##r);
-        for (; j <= k - 3; j++) { FOUR(STEP) }
-        STEP(0) STEP(1) STEP(2) j++;
-        STEP(0) STEP(1) j++;
-        STEP(0)
-#undef STEP
-#define STEP(r) store(out + (k - r) * W, s##r);
-        FOUR(STEP)
-#undef STEP
-    }
-    for (; k >= 0; k--) store(out + k * W, coefficient(a, b, k));
-}
-
-/* With phi(s) = (exp(s) - 1) / s, exp(s) = 1 + s phi(s): so a member's series is the product of the
-   others' phi, plus x t times the product of them all. */
-LOOP void series(const double *x, int size, int degree, double *first, double *second, double *work) {
-    const size_t span = (size_t)(degree + 1) * W;
-    double *phi = work, *before = phi + size * span, *after = before + size * span, *inverse = after + span;
-    for (int k = 1; k <= degree; k++) inverse[k] = 1. / (k + 1);
-    for (int k = 0; k <= degree; k++) {
-        store(before + k * W, splat(k == 0));
-        store(after + k * W, splat(k == 0));
-    }
-    for (int u = 0; u < size; u++) {
-        vec term = splat(1);
-        store(phi + u * span, term);
-        for (int k = 1; k <= degree; k++) {
-            term = mul(term, mul(load(x + u * W), splat(inverse[k])));
-            store(phi + u * span + k * W, term);
-        }
-        if (u == 1) memcpy(before + span, phi, span * sizeof *phi);
-        if (u > 1) multiply(before + u * span, before + (u - 1) * span, phi + (u - 1) * span, degree);
-    }
-    const double *most_of = before + (size - 1) * span, *last = phi + (size - 1) * span;
-    vec all1 = coefficient(most_of, last, degree - 1), all2 = coefficient(most_of, last, degree - 2);
-    for (int v = size - 1; v >= 0; v--) {
-        vec own = load(x + v * W), value = fused(own, all1, coefficient(before + v * span, after, degree));
-        store(first + v * W, value);
-        if (second) {
-            vec lower = fused(own, all2, coefficient(before + v * span, after, degree - 1));
-            store(second + v * W, fused(own, lower, value));
-        }
-        if (v == size - 1) memcpy(after, last, span * sizeof *phi);
-        else if (v) multiply(after, after, phi + v * span, degree);
-    }
-}
+#include "edges.h"
 
 const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, scale, axpy, power, divide,
-                        grow, deviate, convolve, series};
+                        grow, deviate, convolve, series, occupancy, circle};

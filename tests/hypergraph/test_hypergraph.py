@@ -107,7 +107,7 @@ def test_no_edges_and_no_nodes():
         (lambda: tp.Hypergraph(["ab"], nodes=5), "nodes"),
         (lambda: tp.Hypergraph(["ab"]).restrict(3, 2), "max_size"),
         (lambda: tp.Hypergraph([range(1784)]).subsets(5), "limit"),
-        (lambda: tp.Hypergraph([range(10_001)]).adjacency(), "limit is 10,000"),
+        (lambda: tp.Hypergraph([range(100_001)]).adjacency(), "limit is 100,000"),
         (lambda: tp.h_eigenvector_centrality(np.eye(3, dtype=int)), "edges or a matrix"),
     ],
 )

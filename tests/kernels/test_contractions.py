@@ -89,7 +89,7 @@ def test_mixed_sizes_match_the_reference(instruction_set, rng, order):
     )
     holed = rng.random(150) * (rng.random(150) < 0.97)
     assert_allclose(
-        kernels.BlowupKernel(ours).contract(holed), reference.BlowupKernel(theirs).contract(holed), rtol=1e-11
+        kernels.blowup_kernel(ours).contract(holed), reference.blowup_kernel(theirs).contract(holed), rtol=1e-11
     )
 
 

@@ -138,7 +138,7 @@ def test_hypergraphs(instruction_set, data, width, count, rng):
     whole, x = H.adjacency(), rng.uniform(0.5, 1, H.dim)
     rows = whole._storage.rows
     terms = reference.BlowupTerms(rows.members, rows.starts, whole._storage.weights, H.order, H.dim)
-    wanted = reference.BlowupKernel(terms).contract(x)
+    wanted = reference.blowup_kernel(terms).contract(x)
     assert_ranges_add_up(data, whole, x, wanted)
     assert_shards_add_up(data, [Tensor(whole._storage.between(*cut)) for cut in ranges(data, rows.length)], x, wanted)
 

@@ -12,7 +12,7 @@ from typing import Any
 from .errors import InvalidInputError, TooLargeError
 from .machine import usable_cores, usable_memory
 
-MAX_ORDER = 10_000
+MAX_ORDER = 100_000
 MAX_DIM = 2**31 - 1
 MAX_THREADS = 128
 # A solve keeps at most about this many vectors, half of them Anderson's history.

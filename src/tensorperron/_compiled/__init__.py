@@ -1,7 +1,8 @@
 """The compiled kernels, from ext/. Each has a slow reference of the same name in `tensorperron.reference.kernels`."""
 
 from .anderson import Mixer
-from .blowup import BlowupKernel, BlowupTerms
+from .blowup import blowup_kernel
+from .blowup_terms import BlowupTerms
 from .dense import DenseKernel
 from .elimination import Elimination
 from .fields import gather_members, split_fields
@@ -20,7 +21,6 @@ from .vocabulary import decode_words, parse_numerals
 from .wide_sum import contract_wide
 
 __all__ = [
-    "BlowupKernel",
     "BlowupTerms",
     "DenseKernel",
     "Elimination",
@@ -31,6 +31,7 @@ __all__ = [
     "RowTerms",
     "SparseKernel",
     "advance",
+    "blowup_kernel",
     "close_gaps",
     "contract_wide",
     "decode_words",

@@ -38,7 +38,10 @@ class OfHypergraph(Storage):
 class AdjacencyRows(Rows, OfHypergraph):
     """The adjacency tensor, by blow-up where edge sizes differ. Edges are sorted rows without repeats."""
 
-    def __init__(self, edges: RowList, weights: Floats | None, dim: int, extra_depth: float = 0) -> None:
+    def __init__(
+        self, edges: RowList, weights: Floats | None, dim: int, extra_depth: float = 0, merged: bool = False
+    ) -> None:
+        self._merged = merged  # whether no edge is repeated
         super().__init__(edges, weights, dim, True, extra_depth)
 
     @staticmethod
@@ -52,8 +55,8 @@ class AdjacencyRows(Rows, OfHypergraph):
         if kernels.extremes(weights)[1] == math.inf:
             raise InvalidInputError("the total weight of a repeated edge overflows a double")
         rows = np.flatnonzero(weights)
-        rows = rows[np.argsort(edges.sizes[rows].astype(np.int16), kind="stable")]
-        return AdjacencyRows(edges.take(rows, edges.width), weights[rows], dim, 2)
+        rows = rows[np.argsort(edges.sizes[rows].astype(np.min_scalar_type(edges.width)), kind="stable")]
+        return AdjacencyRows(edges.take(rows, edges.width), weights[rows], dim, 2, merged=True)
 
     def node_orders(self) -> Ints:
         orders = np.zeros(self.dim, np.int64)
@@ -89,11 +92,13 @@ class AdjacencyRows(Rows, OfHypergraph):
 
     @cached_property
     def log_largest(self) -> float:
-        merged = kernels.merge_rows(*self.rows, self.weights)
+        weights = self.edge_weights() if self._merged else kernels.merge_rows(*self.rows, self.weights)
         if self.rows.offsets is None:
-            return log_or_floor(min(kernels.extremes(merged)[1], 1e308)) - math.lgamma(self.order)
-        with np.errstate(divide="ignore"):
-            return float((np.log(merged) + log_unit_entries(self.order)[self.rows.sizes]).max())
+            return log_or_floor(min(kernels.extremes(weights)[1], 1e308)) - math.lgamma(self.order)
+        largest = np.zeros(self.order + 1)  # of each size
+        np.maximum.at(largest, self.rows.sizes, weights)
+        logs = [math.log(largest[size]) + self._terms.log_norm(size) for size in np.flatnonzero(largest).tolist()]
+        return max(logs, default=-math.inf) - math.lgamma(self.order)
 
 
 class SignlessRows(Rows, OfHypergraph):
@@ -156,11 +161,3 @@ def unit_entries(order: int) -> list[float]:
     for _ in range(order):
         onto = [0] + [size * (onto[size] + onto[size - 1]) for size in range(1, order + 1)]
     return [0.0] + [size / onto[size] for size in range(1, order + 1)]
-
-
-def log_unit_entries(order: int) -> Floats:
-    """Their logarithms, at orders where the entries underflow."""
-    log_sizes, onto = np.log(np.arange(1, order + 1)), np.r_[0.0, np.full(order, -np.inf)]
-    for _ in range(order):
-        onto = np.r_[-np.inf, log_sizes + np.logaddexp(onto[1:], onto[:-1])]
-    return np.r_[-np.inf, log_sizes - onto[1:]]

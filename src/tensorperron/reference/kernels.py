@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .contractions import DenseKernel, Kernel, MultiIndices, PackedKernel, fold_multiplicities
 from .linear import Elimination, Mixer
-from .rows import BlowupKernel, BlowupTerms, RowTerms, SparseKernel, contract_wide, jacobian_factors
+from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
 from .structure import (
     close_gaps,
     is_ascending,
@@ -21,7 +21,6 @@ from .text import decode_words, gather_members, parse_numerals, split_fields
 from .update import advance, extremes, measure, normalise
 
 __all__ = [
-    "BlowupKernel",
     "BlowupTerms",
     "DenseKernel",
     "Elimination",
@@ -32,6 +31,7 @@ __all__ = [
     "RowTerms",
     "SparseKernel",
     "advance",
+    "blowup_kernel",
     "close_gaps",
     "contract_wide",
     "decode_words",

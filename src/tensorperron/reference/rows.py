@@ -72,6 +72,27 @@ class BlowupTerms(RowTerms):
     def __init__(self, members: Array, offsets: Array, weights: Array | None, order: int, dim: int) -> None:
         super().__init__(members, weights, order, dim, True, offsets)
 
+    def log_norm(self, size: int) -> float:
+        if size == self.order:
+            return 0.0
+        first, _, common = series(np.ones((1, size)), self.order)
+        return -math.log(first[0, 0]) - float(common[0, 0]) * math.log(2)
+
+    def exact_places(self, x: tuple[Array, Array], edges: Array) -> Array:
+        size, exponents = edges.shape[1], x[1][edges]
+        own = _narrow(x[0][edges], exponents - exponents.max(axis=1, keepdims=True))
+        whole, _, common = series(own, self.order)
+        shorter, shorter_common = np.ones_like(own), 0
+        if size < self.order - 1:
+            shorter, _, shorter_common = series(own, self.order - 1)
+        places = (shorter * np.exp2(shorter_common - common) / whole)[:, :, None] * own[:, None, :]
+        for u in range(size):
+            others = np.arange(size) != u
+            without, _, without_common = series(np.maximum(own[:, others], 1e-250), self.order - 1)
+            places[:, others, u] += without * np.exp2(without_common - common) / whole[:, others]
+            places[:, u, u] = 0
+        return places
+
 
 def contract_wide(
     source: RowTerms, x: tuple[Array, Array], blocks: Array | None, threads: int = 1
@@ -104,9 +125,8 @@ class SparseKernel(_SumOfTerms):
         super().__init__(RowTerms(members, weights, order, dim, symmetric), 0)
 
 
-class BlowupKernel(_SumOfTerms):
-    def __init__(self, terms: BlowupTerms) -> None:
-        super().__init__(terms, 12 * terms.order * math.log2(terms.order))
+def blowup_kernel(terms: BlowupTerms) -> Kernel:
+    return _SumOfTerms(terms, 12 * terms.order * math.log2(terms.order))
 
 
 @np.errstate(over="ignore", under="ignore")

@@ -18,10 +18,9 @@ from .mapped_rows import MappedRows
 from .parts import SumOfParts
 from .protocol.jacobian import require_room_for_links
 from .protocol.storage import Storage
+from .row_jacobian import count_links, rows_jacobian
 from .row_list import RowList
 
-# A symmetric row with more members than this enters the Jacobian through a junction, not as a clique.
-_WIDEST_CLIQUE = 6
 # Above this order the blow-up series needs x >= 0.
 _SIGNED_ORDER = 64
 # Rows with this many members are not copied just to leave a few indices out.
@@ -44,10 +43,10 @@ class Rows(Compiled, SumOfParts):
     def new_kernel(self) -> kernels.Kernel:
         if self.rows.offsets is None:
             return kernels.SparseKernel(self.rows.members, self.weights, self.rows.width, self.dim, self.symmetric)
-        return kernels.BlowupKernel(self._terms)
+        return kernels.blowup_kernel(self._terms)
 
     @cached_property
-    def _terms(self) -> kernels.RowTerms:
+    def _terms(self) -> Any:
         members, offsets, order = self.rows
         if offsets is None:
             return kernels.RowTerms(members, self.weights, order, self.dim, self.symmetric)
@@ -56,7 +55,7 @@ class Rows(Compiled, SumOfParts):
     @property
     def links(self) -> int:
         """About how many entries the Jacobian has."""
-        return len(self.rows.members) * (min(self.order, _WIDEST_CLIQUE) - 1 if self.symmetric else 1)
+        return count_links(self.rows, self.symmetric)
 
     def parts(self) -> Iterator[Rows]:
         yield self
@@ -77,28 +76,11 @@ class Rows(Compiled, SumOfParts):
         return Wide.of(*kernels.contract_wide(self._terms, x, within, threads))
 
     def jacobian_cost(self) -> float:
-        return 60 if self.rows.offsets is None else 10
+        return 60 if self.rows.offsets is None else 50
 
     def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
-        from scipy.sparse import bmat, csr_array
-
         require_room_for_links(self.links)
-        # Each row is a matrix of rank one: its members' terms times the places that they fill.
-        terms, places = kernels.jacobian_factors(self._terms, x, divisors, within, threads)
-        members, starts, shape = self.rows.members, self.rows.starts, (self.rows.length, self.dim)
-        if len(members) < 2**31:
-            starts = starts.astype(np.int32)
-        receivers = csr_array((terms, members, starts), shape=shape)
-        givers = csr_array((places / (self.order - 1), members, starts), shape=shape)
-        wide = self.rows.sizes > _WIDEST_CLIQUE
-        if not (self.symmetric and wide.any()):
-            return receivers.T.tocsr() @ givers
-        cliques = receivers[~wide].T.tocsr() @ givers[~wide]
-        receivers, givers = receivers[wide], givers[wide]
-        totals = np.repeat(np.add.reduceat(givers.data, givers.indptr[:-1]), np.diff(givers.indptr))
-        receivers.data *= totals
-        givers.data /= totals
-        return bmat([[cliques, receivers.T], [givers, None]], format="csr")
+        return rows_jacobian(self.rows, self._terms, self.symmetric, x, divisors, within, threads)
 
     def connect(self, lowest: Ints) -> Ints:
         lowest = lowest.copy()

@@ -1,0 +1,161 @@
+/* The loops for edges with fewer members than the order; part of template.h. docs/bounds.md has their errors.
+
+   With phi(s) = (exp(s) - 1) / s, member v needs the coefficient of t^degree in exp(x_v t) prod_{u != v} phi(x_u t). */
+
+#ifdef __GNUC__
+#define INLINED TARGET static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 12")
+#else
+#define INLINED static __forceinline
+#define UNROLLED
+#endif
+
+#define MOST_TERMS (TP_SHORT_ORDER / 2)
+
+/* a *= b, for series that begin with 1. Entry k of each is the coefficient k + 1. */
+INLINED void multiply(vec *a, const double *b, const int terms) {
+    UNROLLED for (int k = terms - 1; k >= 0; k--) {
+        vec sum = add(a[k], load(b + k * W));
+        UNROLLED for (int j = 0; j < k; j++) sum = fused(a[j], load(b + (k - 1 - j) * W), sum);
+        a[k] = sum;
+    }
+}
+
+/* phi(s) = exp(s / 2) sinhc(s / 2), and sinhc has only even powers. So the product over the others is a series Q_v in
+   t^2, of half the length, and the exponentials combine: the result is sum_k Q_vk z^(degree - 2k) / (degree - 2k)!,
+   with z = (x_v + sum x) / 2. Q_v is the product of the members before v, times that of those after it. */
+INLINED void series_of_group(const double *x, int size, int degree, const int terms, const double *steps,
+                             const double *horner, const double *weights, double *out, double *work) {
+    double *factors = work, *before = factors + size * terms * W;
+    vec running[MOST_TERMS], others[MOST_TERMS], total = splat(0), product = splat(1);
+    UNROLLED for (int k = 0; k < terms; k++) running[k] = splat(0);
+    for (int u = 0; u < size; u++) {
+        vec own = load(x + u * W), square = mul(own, own), term = splat(1);
+        total = add(total, own);
+        store(out + u * W, product);
+        product = mul(product, own);
+        UNROLLED for (int k = 0; k < terms; k++) {
+            term = mul(term, mul(square, splat(steps[k])));
+            store(factors + (u * terms + k) * W, term);
+            store(before + (u * terms + k) * W, running[k]);
+            if (u == 0) running[k] = term;
+        }
+        if (u > 0 && u < size - 1) multiply(running, factors + u * terms * W, terms);
+    }
+    product = splat(1);
+    for (int v = size - 1; v >= 0; v--) {
+        const int is_last = v == size - 1;
+        vec own = load(x + v * W), z = mul(add(total, own), splat(0.5)), square = mul(z, z), sum = splat(horner[0]);
+        UNROLLED for (int k = 0; k < terms; k++) others[k] = is_last ? load(before + (v * terms + k) * W) : running[k];
+        if (v > 0 && !is_last) multiply(others, before + v * terms * W, terms);
+        UNROLLED for (int k = 0; k < terms; k++) sum = fused(sum, square, mul(others[k], splat(horner[k + 1])));
+        if (degree & 1) sum = mul(sum, z);
+        store(out + v * W, weights ? mul(mul(sum, mul(load(out + v * W), product)), load(weights)) : sum);
+        product = mul(product, own);
+        UNROLLED for (int k = 0; k < terms && is_last; k++) running[k] = load(factors + (v * terms + k) * W);
+        if (v > 0 && !is_last) multiply(running, factors + v * terms * W, terms);
+    }
+}
+
+LOOP void series(const double *x, int groups, int size, int degree, double factor, const double *weights, double *out,
+                 double *work) {
+    double steps[MOST_TERMS], horner[MOST_TERMS + 1], factorial = 1;
+    for (int k = degree / 2, power = degree & 1; k >= 0; k--, power += 2) {
+        horner[k] = factor / factorial;
+        factorial *= (power + 1) * (power + 2);
+    }
+    for (int k = 0; k < degree / 2; k++) steps[k] = 0.25 / ((2 * k + 2) * (2 * k + 3));
+    /* With a constant number of terms, the series stay in registers. */
+#define GROUPS(terms) for (int group = 0; group < groups; group++) series_of_group(x + group * size * W, size, degree, \
+    terms, steps, horner, weights ? weights + group * W : NULL, out + group * size * W, work); break;
+#define CASE(terms) case terms: GROUPS(terms)
+    switch (degree / 2) {
+        EIGHT(CASE) CASE(8) CASE(9) CASE(10) CASE(11)
+        default: GROUPS(degree / 2)
+    }
+#undef CASE
+#undef GROUPS
+}
+
+/* exp(-a) and 1 - exp(-a), each to 3 roundings, for 0 <= a <= 700. */
+INLINED double decay(double a, double *complement) {
+    double shifted = ROUNDER - a * (1 / LN2), k = shifted - ROUNDER;
+    double r = -a - k * LN2_HIGH - k * LN2_LOW, scale = from_bits((bits_of(shifted) + 1023) << 52);
+    double tail = 1. / 2 + r * (1. / 6 + r * (1. / 24 + r * (1. / 120 + r * (1. / 720 + r * (1. / 5040 +
+                  r * (1. / 40320 + r * (1. / 362880 + r * (1. / 3628800 + r * (1. / 39916800 +
+                  r * (1. / 479001600 + r * (1. / 6227020800.)))))))))));
+    double less_one = r + r * r * tail;
+    *complement = (1 - scale) - scale * less_one;
+    return scale + scale * less_one;
+}
+
+LOOP void occupancy(const double *x, ptrdiff_t n, double scale, double *moments, double *work) {
+    for (ptrdiff_t u = 0; u < n; u++) {
+        double s = x[u] * scale + 1e-30, complement, rest = decay(s < 700 ? s : 700, &complement);
+        work[u] = s / complement;
+        work[n + u] = work[u] * (1 - work[u] * rest);
+    }
+    moments[0] = total(work, n);
+    moments[1] = total(work + n, n);
+}
+
+#define PI_HIGH 3.1415926534682512 /* few enough bits that its multiples are exact */
+#define PI_LOW 1.2154201013012384e-10
+
+/* 1 - exp(-a - 2ib), for a >= 0 and |b| <= 50. Its real part is a sum of two positive terms. */
+INLINED void one_less_exp(double a, double b, double *real, double *imaginary) {
+    double k = (b * (1 / 3.141592653589793) + ROUNDER) - ROUNDER, r = b - k * PI_HIGH - k * PI_LOW, q = -r * r;
+    double sine = r + r * q * (1. / 6 + q * (1. / 120 + q * (1. / 5040 + q * (1. / 362880 + q * (1. / 39916800 +
+                  q * (1. / 6227020800. + q * (1. / 1307674368000. + q * (1. / 355687428096000. +
+                  q * (1. / 121645100408832000. + q * (1. / 51090942171709440000.))))))))));
+    double cosine = 1 + q * (1. / 2 + q * (1. / 24 + q * (1. / 720 + q * (1. / 40320 + q * (1. / 3628800 +
+                    q * (1. / 479001600 + q * (1. / 87178291200. + q * (1. / 20922789888000. +
+                    q * (1. / 6402373705728000. + q * (1. / 2432902008176640000.))))))))));
+    double complement, twice = 2 * decay(a, &complement) * sine;
+    *real = complement + twice * sine;
+    *imaginary = twice * cosine;
+}
+
+/* With f_u(z) = (1 - exp(-s_u z)) / s_u: out[v] is the real part of the sum, over the points, of the weight times the
+   product of f_u for u != v; sizes[2v] is a bound on the sum of those terms' moduli, and sizes[2v + 1] is the first
+   term. All are over 2^result. The first point is z = 1, and each has a cosine of at least 1/2. */
+LOOP int64_t circle(const double *s, ptrdiff_t n, const tp_points *points, int count, double *out, double *sizes,
+                    double *work) {
+    double real[TP_POINTS], imaginary[TP_POINTS], moduli[TP_POINTS] = {0};
+    double terms[TP_POINTS] = {0}, squares[TP_POINTS] = {0};
+    int64_t exponent = 0;
+    memcpy(real, points->real, sizeof real);
+    memcpy(imaginary, points->imaginary, sizeof imaginary);
+    for (ptrdiff_t u = 0; u < n; u++) {
+        /* Past 100, exp(-s z) is far under a rounding either way. */
+        double *own = work + 2 * u * count, inverse = 1 / s[u], capped = s[u] < 100 ? s[u] : 100;
+        for (int j = 0; j < count; j++) {
+            double a, b, next;
+            one_less_exp(capped * points->cosine[j], 0.5 * capped * points->sine[j], &a, &b);
+            own[j] = a *= inverse;
+            own[count + j] = b *= inverse;
+            next = real[j] * a - imaginary[j] * b;
+            imaginary[j] = real[j] * b + imaginary[j] * a;
+            real[j] = next;
+        }
+        if (real[0] < 0x1p-100) {
+            exponent -= 100;
+            scale(real, real, 0x1p100, count);
+            scale(imaginary, imaginary, 0x1p100, count);
+        }
+    }
+    for (int j = 0; j < count; j++) moduli[j] = sqrt(real[j] * real[j] + imaginary[j] * imaginary[j]);
+    const double all_moduli = total(moduli, count);
+    for (ptrdiff_t v = 0; v < n; v++) {
+        const double *own = work + 2 * v * count;
+        for (int j = 0; j < count; j++) {
+            double inverse = 1 / (own[j] * own[j] + own[count + j] * own[count + j]);
+            terms[j] = (real[j] * own[j] + imaginary[j] * own[count + j]) * inverse;
+            squares[j] = moduli[j] * inverse;
+        }
+        out[v] = total(terms, count);
+        sizes[2 * v] = sqrt(all_moduli * total(squares, count)); /* by Cauchy and Schwarz */
+        sizes[2 * v + 1] = terms[0];
+    }
+    return exponent;
+}
