@@ -53,7 +53,7 @@ def race(case: Case, other_python: str) -> Row:
         times: dict[subprocess.Popen[str], list[float]] = {ours: [], theirs: []}
         for process in times:
             process.stdout.readline()  # both are set up before either is timed
-        while len(times[ours]) < 7 and sum(times[theirs]) < 10:
+        while len(times[ours]) < 5 and sum(times[theirs]) < 3:
             for process, own in times.items():
                 print(file=process.stdin, flush=True)
                 own.append(float(process.stdout.readline()))
@@ -83,7 +83,28 @@ def reading() -> Iterator[Case]:
             yield Case(name, "", f"tp.read({str(path)!r}).nodes", 15)
 
 
-SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {section.__name__: section for section in (common, reading)}
+def mixed_sizes() -> Iterator[Case]:
+    """Real hypergraphs with edges of mixed sizes"""
+    files = {
+        "Ask Ubuntu": (public_data.UBUNTU, 5, 3),
+        "Walmart": (public_data.WALMART, 4, 3),
+        "MathOverflow": (public_data.MATHOVERFLOW, 20, 10),
+        "Senate": (public_data.HYPERGRAPHS["Senate"][0], 1, 1),
+        "NDC classes": (public_data.HYPERGRAPHS["NDC classes"][0], 1, 1),
+        "ibm01": (public_data.IBM, 1, 1),
+    }
+    for name, (file, contraction, solve) in files.items():
+        setup = f"A = public_data.read_hypergraph({file!r}).adjacency()"
+        # No public call contracts once on one thread, so this goes through each release's own.
+        one = "\nstorage = getattr(A, '_storage', None); contract = storage.contract if storage else A._contract"
+        one += "\nx = np.exp(-np.random.default_rng(0).random(A.dim) * min(1, 10 / A.order))"
+        yield Case(f"{name}, one contraction on one thread", setup + one, "contract(x, 1)", contraction)
+        yield Case(f"{name}, whole solve", setup, at_least=solve)
+
+
+SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {
+    section.__name__: section for section in (common, reading, mixed_sizes)
+}
 
 if __name__ == "__main__":
     describe_machine()

@@ -96,3 +96,19 @@ CASES = {
 
 def start_for(name, dim):
     return np.random.default_rng(0).uniform(0.01, 1, dim) if CASES[name][1] else None
+
+
+def two_communities(seed):
+    """Two copies of a small hypergraph with a chain between them, and for odd seeds weights that all but tie."""
+    rng = np.random.default_rng(seed)
+    nodes = int(rng.integers(4, 9))
+    community = [[v, v + 1] for v in range(nodes - 1)]
+    community += [rng.choice(nodes, rng.integers(2, 5), replace=False).tolist() for _ in range(rng.integers(2, 9))]
+    stops, chain, widest = [0, *range(200, 2000)], [], 100 if seed % 200 < 2 else (5, 5, 9)[seed // 2 % 3]
+    for size in rng.integers(2, widest, rng.integers(2, 13)).tolist():
+        chain.append(stops[:size])
+        stops = stops[size - 1 :]
+    chain[-1][-1] = 100
+    copy = [[v + 100 for v in edge] for edge in community]
+    bias = 1 + seed % 2 * 10 ** rng.uniform(-14, -3)
+    return tp.Hypergraph(community + copy + chain, [bias] * len(community) + [1] * (len(copy) + len(chain)))

@@ -39,16 +39,17 @@ def exact_blowup(edge_x, order, count):
     """An edge's contraction at its first members, in fractions, by inclusion and exclusion over the others."""
     size = len(edge_x)
     onto = sum((-1) ** j * math.comb(size, j) * (size - j) ** order for j in range(size))
-    x, g = list(map(Fraction, edge_x)), []
+    scale = max(Fraction(value).denominator for value in edge_x)  # whole numbers are far quicker than fractions
+    x, g = [int(Fraction(value) * scale) for value in edge_x], []
     for v in range(count):
         # Equal members are grouped, which keeps large edges affordable.
         values, counts = np.unique(np.delete(edge_x, v), return_counts=True)
-        total = 0
+        values, total = [int(Fraction(value) * scale) for value in values], 0
         for taken in itertools.product(*(range(most + 1) for most in counts.tolist())):
             ways = math.prod(map(math.comb, counts.tolist(), taken))
-            base = x[v] + sum(k * Fraction(value) for k, value in zip(taken, values, strict=True))
+            base = x[v] + sum(k * value for k, value in zip(taken, values, strict=True))
             total += (-1) ** (size - 1 - sum(taken)) * ways * base ** (order - 1)
-        g.append(total * Fraction(size, onto))
+        g.append(Fraction(total * size, onto * scale ** (order - 1)))
     return g
 
 

@@ -42,12 +42,10 @@ FAULTS = [
     Fault("kernel: the threads' parts", "ext/kernel.pyx", " + parts_for(size, self.grain, MAX_PARTS)"),
     Fault("packed: down the rows", "ext/packed.pyx", "min(indices.tails[self.outer, 0], self.block)", "0"),
     Fault("packed: along a span", "ext/packed.pyx", " + min(table, <int64_t>RUN) // simd.lanes"),
-    Fault(
-        "sparse: the degree", "ext/sparse.pyx", "self.find_hubs(members, dim) +", "0 * self.find_hubs(members, dim) +"
-    ),
-    Fault("sparse: repeats in a row", "ext/sparse.pyx", " * (self.order if self.symmetric else 1)"),
+    Fault("sparse: the degree", "ext/sparse.pyx", "depth = self.find_hubs(", "depth = 0 * self.find_hubs("),
+    Fault("sparse: repeats in a row", "ext/sparse.pyx", "order if symmetric else 1)", "1)"),
     Fault("sparse: the product", "ext/sparse.pyx", " + order + 4", " + 4"),
-    Fault("blow-up: the series", "ext/blowup.pyx", "2 * depth + 3 * self.order + 12", "12"),
+    Fault("blow-up: the series", "ext/blowup_terms.pyx", "return depth + 12", "return 12"),
     Fault("C: a step's bounds", "ext/_core.pyx", " * (1 + handle.error)", "", "tests/capi/test_c_api.py::test_the_api"),
     Fault("sparse: folded weights", "src/tensorperron/tensors/sparse.py", ", 2 * rows.width"),
     Fault("signless: the degrees", "src/tensorperron/_hypergraph/adjacency.py", ", adjacency.rounding.depth + 1"),

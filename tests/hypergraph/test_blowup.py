@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 import tensorperron as tp
 from tensorperron._base.wide import Wide
+from tests.hard_cases import two_communities
 from tests.helpers import exact_blowup
 
 
@@ -75,3 +76,63 @@ def test_a_high_order_solves():
     assert tp.spectral_radius(regular, x0=np.linspace(1, 1.01, 400)).value == pytest.approx(2, rel=1e-10)
     result = tp.spectral_radius(tp.Hypergraph([range(400), [0, 400], [400, 401], range(390, 420)]))
     assert 1 < result.lower <= result.upper <= result.lower * (1 + 1e-10) < 3
+
+
+@pytest.mark.parametrize("order", [5, 12, 65, 400, 2000])
+@pytest.mark.parametrize("values", [(1, 0.75), (1, 2**-4), (1, 2**-40)])
+def test_exact_arithmetic_on_edges_of_every_share_of_the_order(order, values):
+    for size in {2, min(order // 8, 100) + 2, min(order // 2, 130), min(order - 1, 200)}:
+        own = np.full(size, float(values[0]))
+        own[:4:2] = values[1]
+        tensor = tp.Hypergraph([range(size), range(size, size + order)]).adjacency()
+        g = tensor._storage.contract_wide(Wide.of(np.r_[own, np.ones(order)]), None, 1)
+        for v, wanted in enumerate(exact_blowup(own, order, 2)):
+            error = abs(Fraction(g.fraction[v]) * Fraction(2) ** int(g.exponent[v]) / wanted - 1)
+            assert error <= min(2e-12, tensor._storage.rounding.depth * 2**-53)
+
+
+@pytest.mark.parametrize("order", [3, 6, 70])
+def test_the_jacobian_is_the_derivative(rng, order):
+    H = tp.Hypergraph([range(order), [0, 1], [1, 2, 3][: order - 1], [0], range(1, min(order, 40))])
+    x = rng.uniform(0.8, 1, H.dim)
+    found = H.adjacency()._storage.jacobian(Wide.of(x), Wide.of(np.ones(H.dim)), None, 1).toarray()
+    direct, into, out_of = found[: H.dim, : H.dim], found[: H.dim, H.dim :], found[H.dim :, : H.dim]
+    shifts = np.exp(1e-6 * np.eye(H.dim))
+    wanted = np.array([H.contract(x * shift) - H.contract(x / shift) for shift in shifts]).T / 2e-6 / (order - 1)
+    off_diagonal = ~np.eye(H.dim, dtype=bool)
+    assert_allclose((direct + into @ out_of)[off_diagonal], wanted[off_diagonal], rtol=1e-6, atol=1e-9 * wanted.max())
+
+
+def test_two_equal_communities_and_a_chain():
+    community = [[0, 1], [0, 1, 2], [0, 1, 3], [1, 2, 3], [1, 3], [2, 3]]
+    chain = [[0, 10, 11, 12], [12, 13, 14, 15], [15, 16, 17], [17, 18], [18, 19, 20], [20, 21, 22]]
+    chain += [[22, 23, 24, 25], [25, 26, 27, 100]]
+    result = tp.spectral_radius(tp.Hypergraph(community + [[v + 100 for v in edge] for edge in community] + chain))
+    assert result.lower <= 3.86764682704461 <= result.upper
+    assert result.iterations < 100
+
+
+def test_communities_that_all_but_tie():
+    """`python -m benchmarks.communities` runs ten times as many."""
+    for seed in range(200):
+        result = tp.spectral_radius(two_communities(seed), max_iter=300)
+        assert result.upper - result.lower <= 1e-10 * result.upper
+
+
+@pytest.mark.parametrize("order", [20_000, 61_315, 100_000])
+def test_the_default_tolerance_gives_way_to_rounding(order):
+    """Every degree is 2, and so is the radius."""
+    H = tp.Hypergraph([range(order), range(order // 3), range(order // 3, order - 2), range(order - 2, order)])
+    with pytest.warns(UserWarning, match=r"proved to a relative gap of \d"):
+        result = tp.spectral_radius(H, x0=1 + np.linspace(0, 1 / order, order))
+    assert result.converged
+    assert 2 - 2e-8 < result.lower <= 2 <= result.upper < 2 + 2e-8
+    with pytest.raises(tp.ConvergenceError, match="cannot be proved"):
+        tp.spectral_radius(H, tol=1e-10)
+
+
+def test_a_large_near_tie_outlives_the_rough_jacobian():
+    H = two_communities(2)
+    copies = [[1000 * copy + v for v in edge] for copy in range(60) for edge in H.edges]
+    result = tp.spectral_radius(tp.Hypergraph(copies), max_iter=300)
+    assert result.value == pytest.approx(tp.spectral_radius(H, method="noda").value, rel=1e-10)

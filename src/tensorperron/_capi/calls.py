@@ -104,7 +104,7 @@ def solve_for_c(
         result = spectral_radius(
             tensor,
             method=method.decode("ascii", "replace") or "auto",
-            tol=tol or 1e-10,
+            tol=tol or None,
             max_iter=max_iter or None,
             x0=None if x0(0) is None else _array(x0, tensor.dim, np.float64, "x0"),
             threads=threads or None,

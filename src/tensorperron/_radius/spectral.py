@@ -21,7 +21,7 @@ def spectral_radius(
     A: Any,
     *,
     method: str | Method = "auto",
-    tol: float = 1e-10,
+    tol: float | None = None,
     stop: str = "bounds",
     max_iter: int | None = None,
     x0: Any = None,
@@ -44,8 +44,8 @@ def spectral_radius(
         adjacency tensor.
     method : str or method object, default "auto"
         "auto", "anderson", "noda", "power", "power-like", "bb1", "bb2", or an object from `tensorperron.methods`.
-    tol : float, default 1e-10
-        The tolerance of the stop rule.
+    tol : float, optional
+        The tolerance of the stop rule. By default it is 1e-10, or the best that rounding allows if that is more.
     stop : {"bounds", "residual"}, default "bounds"
         With "bounds", ``upper - lower ≤ tol · upper``, and the vector's ratios agree to tol. With "residual", ``|A
         x^(m-1) - λ x^(m-1)| ≤ tol · max(A)``, which proves nothing.
@@ -79,7 +79,7 @@ def spectral_radius(
     Warns
     -----
     UserWarning
-        If the rule "residual" is met while the bounds are still far apart.
+        If no `tol` is given and 1e-10 is out of reach, or the rule "residual" is met with the bounds far apart.
 
     References
     ----------

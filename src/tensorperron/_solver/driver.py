@@ -68,7 +68,7 @@ def iterate(run: Run, problem: TensorProblem, point: Point, pause: Callable[[Poi
                 watcher(run, problem, point)
         if stop.is_met(point, error):
             reached = stop.reached(point, error, record.gap)
-            if reached <= stop.tol:
+            if stop.accepts(reached, error):
                 return Outcome(point)
             return Outcome(point, _beyond_doubles(stop, max(reached, stop.least_tol(error))))
         if point.lower == math.inf:

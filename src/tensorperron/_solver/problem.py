@@ -77,10 +77,12 @@ class TensorProblem(Problem):
         x /= blocks.spread(blocks.sum(x**self.power) ** (1 / self.power))
         return np.where(x < SMALLEST_NORMAL, 0, x)
 
-    def jacobian(self, point: Point, log_scale: Any) -> Any:
+    def jacobian(self, point: Point, log_scale: Any, rough: bool = False) -> Any:
         x = point.wide
         log_value = math.log(point.value) if point.by_block is None else self.blocks.spread(point.by_block.log_values)
         divisors = self.ratios.denominators(x).grown(log_value + log_scale)
+        if rough:
+            return self.storage.rough_jacobian(x, divisors, self.threads)
         return self.storage.jacobian(x, divisors, None, self.threads)
 
     def is_gradient(self) -> bool:

@@ -33,7 +33,7 @@ class Options(NamedTuple):
     """The options of `spectral_radius`, and watchers to call at each step."""
 
     method: str | Method = "auto"
-    tol: float = 1e-10
+    tol: float | None = None
     stop: str = "bounds"
     max_iter: int | None = None
     x0: Any = None
@@ -78,6 +78,11 @@ def solve(
         raise ConvergenceError(f"{failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result)
     if options.stop == "residual" and not failure:
         _warn_if_unproved(result, run.stop.tol)
+    elif options.tol is None and not failure and run.record.gap > run.stop.tol:
+        warn(
+            f"rounding puts the default tolerance of {run.stop.tol:g} out of reach for this input: the radius is "
+            f"proved to a relative gap of {run.record.gap:.1e}; a larger tol (--tol) accepts that without this warning"
+        )
     return Solved(result, failure)
 
 

@@ -11,17 +11,24 @@ from .._base.errors import InvalidInputError
 from ..methods.problem import Point
 from ..tensors.protocol.storage import Storage
 
+DEFAULT_TOL = 1e-10
+
 
 class StopRule:
     """A tolerance on some distance from the solution, of which a stage of a solve may use only a `fraction`."""
 
     name: str
 
-    def __init__(self, storage: Storage, tol: float, fraction: float = 1) -> None:
-        self.storage, self.tol, self.fraction = storage, tol, fraction
+    def __init__(self, storage: Storage, tol: float | None, fraction: float = 1) -> None:
+        self.storage, self._asked, self.fraction = storage, tol, fraction
+        self.tol = DEFAULT_TOL if tol is None else tol
 
     def tightened(self, fraction: float) -> StopRule:
-        return type(self)(self.storage, self.tol, fraction)
+        return type(self)(self.storage, self._asked, fraction)
+
+    def accepts(self, reached: float, error: float) -> bool:
+        """A tolerance that nobody asked for gives way to what rounding allows."""
+        return reached <= self.tol or (self._asked is None and reached <= self.least_tol(error))
 
     def distance(self, point: Point) -> float:
         raise NotImplementedError
@@ -90,7 +97,7 @@ class ResidualRule(StopRule):
 
 
 def stop_rule(name: Any, storage: Storage, tol: Any) -> StopRule:
-    tol = number_between(tol, "tol", 0, math.inf)
+    tol = None if tol is None else number_between(tol, "tol", 0, math.inf)
     if not (isinstance(name, str) and name in ("bounds", "residual")):
         raise InvalidInputError(f"unknown stop rule {name!r}: choose 'bounds' or 'residual'")
     return BoundsRule(storage, tol) if name == "bounds" else ResidualRule(storage, tol)

@@ -30,7 +30,7 @@ def parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=list(PRESETS), default="auto", help="default: auto")
-    add("--tol", type=float, default=1e-10, help="the relative gap between the bounds; default: 1e-10")
+    add("--tol", type=float, help="the relative gap between the bounds; default: 1e-10, if rounding allows")
     add(
         "--stop",
         choices=["bounds", "residual"],

@@ -40,7 +40,7 @@ typedef struct tp_error {
 /* A field that is zero, like options that are NULL, means the default. */
 typedef struct tp_options {
     const char *method; /* "auto" */
-    double tol;         /* 1e-10 */
+    double tol;         /* 1e-10, or the best that rounding allows */
     int64_t max_iter;
     const double *x0;   /* dim positive numbers; all ones */
     int threads;        /* all cores */

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Generator, Iterator
@@ -19,6 +20,7 @@ _ANDERSON = Anderson()
 _TRIAL_STEPS = 24
 _NODA_STEPS = 6
 _MOST_HALVINGS = 10
+_ROUGH_STEPS = 14
 # The spread that progress is projected to.
 _GOAL = 1e-10
 
@@ -40,6 +42,8 @@ class Auto(Method):
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         for attempt in itertools.count(1):
             point = yield from _mix(problem, point, _TRIAL_STEPS * attempt**2)
+            if attempt == 1:
+                point = yield from _solve_roughly(problem, point)
             point = yield from _solve_linearised(problem, point, 100 * attempt)
 
 
@@ -56,6 +60,20 @@ def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:
             if steps > budget or math.log(max(best.spread / _GOAL, 10)) > rate * budget:
                 break
     return best
+
+
+def _solve_roughly(problem: Problem, point: Point) -> Stage:
+    """Noda with a cheap, approximate Jacobian, for as long as the largest ratio falls as it would with the true one."""
+    with contextlib.suppress(MemoryError):
+        for _ in range(_ROUGH_STEPS):
+            step = noda_step(problem, point, rough=True)
+            if step is None or (trial := problem.try_move(point, step)) is None:
+                break
+            yield trial
+            if trial.upper > point.upper:
+                break
+            point = trial
+    return point
 
 
 def _solve_linearised(problem: Problem, point: Point, most_steps: int) -> Stage:

@@ -39,11 +39,13 @@ class Noda(Method):
             yield point
 
 
-def noda_step(problem: Problem, point: Point) -> Floats | None:
+def noda_step(problem: Problem, point: Point, rough: bool = False) -> Floats | None:
     blocks = problem.blocks
     shift = blocks.spread(blocks.max(point.excess)) + _MARGIN
     slack = -np.expm1(point.excess - shift)
-    matrix = MMatrix(problem.jacobian(point, shift), slack, connected=blocks.count == 1)
+    if (links := problem.jacobian(point, shift, rough)) is None:
+        return None
+    matrix = MMatrix(links, slack, connected=blocks.count == 1)
     u, found = np.ones(problem.dim), False
     with np.errstate(all="ignore"):
         # Each further solve is one of inverse iteration, which keeps the guarantee and costs little.

@@ -64,8 +64,11 @@ class Problem:
         """The vector with Σ x^power = 1 on each block. Entries that a double cannot hold in full become 0."""
         raise NotImplementedError
 
-    def jacobian(self, point: Point, log_scale: Any) -> Any:
-        """Off its diagonal, W_ij = x_j (dg_i / dx_j) / ((m-1) x_i^(m-1)), over λ exp(log_scale_i)."""
+    def jacobian(self, point: Point, log_scale: Any, rough: bool = False) -> Any:
+        """Off its diagonal, W_ij = x_j (dg_i / dx_j) / ((m-1) x_i^(m-1)), over λ exp(log_scale_i).
+
+        With `rough`, an approximation that is much cheaper, or None if there is none.
+        """
         raise NotImplementedError
 
     def is_gradient(self) -> bool:

@@ -21,8 +21,8 @@ _WIDEST_CLIQUE = 6
 _WIDEST_EXACT = 64
 
 
-def _are_exact(rows: RowList) -> Mask:
-    return (rows.sizes > 1) & (rows.sizes < rows.width) & (rows.sizes <= _WIDEST_EXACT)
+def _are_exact(rows: RowList, rough: bool = False) -> Mask:
+    return (rows.sizes > 1) & (rows.sizes < rows.width) & (rows.sizes <= (0 if rough else _WIDEST_EXACT))
 
 
 def count_links(rows: RowList, symmetric: bool) -> int:
@@ -33,9 +33,9 @@ def count_links(rows: RowList, symmetric: bool) -> int:
 
 
 def rows_jacobian(
-    rows: RowList, source: Any, symmetric: bool, x: Wide, divisors: Wide, within: Ints | None, threads: int
+    rows: RowList, source: Any, symmetric: bool, rough: bool, x: Wide, divisors: Wide, within: Ints | None, threads: int
 ) -> Any:
-    """`source` is the kernels' terms of those rows."""
+    """`source` is the kernels' terms of those rows. If `rough`, every edge is taken to be of rank one."""
     from scipy.sparse import bmat, csr_array
 
     terms, places = kernels.jacobian_factors(source, x, divisors, within, threads)
@@ -46,7 +46,7 @@ def rows_jacobian(
     if rows.offsets is None and not (symmetric and rows.width > _WIDEST_CLIQUE):
         return receivers.T.tocsr() @ givers
 
-    exact = _are_exact(rows)
+    exact = _are_exact(rows, rough)
     wide = ~exact & (rows.sizes > _WIDEST_CLIQUE)
     cliques = receivers[~exact & ~wide].T.tocsr() @ givers[~exact & ~wide]
     if exact.any():

@@ -25,6 +25,8 @@ from .row_list import RowList
 _SIGNED_ORDER = 64
 # Rows with this many members are not copied just to leave a few indices out.
 _COSTLY_COPY = 1 << 24
+# With fewer members than this, the exact Jacobian of short edges costs too little to matter.
+_WORTH_ROUGHNESS = 2000
 
 
 class Rows(Compiled, SumOfParts):
@@ -80,7 +82,13 @@ class Rows(Compiled, SumOfParts):
 
     def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         require_room_for_links(self.links)
-        return rows_jacobian(self.rows, self._terms, self.symmetric, x, divisors, within, threads)
+        return rows_jacobian(self.rows, self._terms, self.symmetric, False, x, divisors, within, threads)
+
+    def rough_jacobian(self, x: Wide, divisors: Wide, threads: int) -> Any:
+        if self.rows.offsets is None or len(self.rows.members) < _WORTH_ROUGHNESS:
+            return None
+        require_room_for_links(6 * len(self.rows.members))
+        return rows_jacobian(self.rows, self._terms, self.symmetric, True, x, divisors, None, threads)
 
     def connect(self, lowest: Ints) -> Ints:
         lowest = lowest.copy()

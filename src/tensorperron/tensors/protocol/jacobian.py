@@ -39,6 +39,10 @@ class Jacobian(Contraction):
             total = total + csr_array((slopes.narrow(), tuple(pairs.T)), shape=total.shape)
         return total
 
+    def rough_jacobian(self, x: Wide, divisors: Wide, threads: int) -> Any:
+        """An approximation that is much cheaper, or None."""
+        return None
+
 
 def require_room_for_links(count: int) -> None:
     """For a Jacobian and the linear solve with it."""
