@@ -104,7 +104,8 @@ cdef class ShortBlowupKernel(ScatterKernel):
         for group in range(whole):
             for place in range(size):
                 for lane in range(lanes):
-                    pairs[members[(group * lanes + lane) * size + place]].g += out[(group * size + place) * lanes + lane]
+                    member = members[(group * lanes + lane) * size + place]
+                    pairs[member].g += out[(group * size + place) * lanes + lane]
         for edge in range(whole * lanes, count):
             for place in range(size):
                 pairs[members[edge * size + place]].g += out[(whole * size + place) * lanes + edge % lanes]

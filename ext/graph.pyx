@@ -1,6 +1,7 @@
 """Connectivity, straight from the rows: building a SciPy graph first costs more than many a whole solve."""
 
-from libc.stdint cimport int32_t, int64_t
+from libc.math cimport INFINITY, exp, log, sqrt
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from .row_list cimport RowList, check_indices, check_table, row_begin, row_list, row_size
 
@@ -138,3 +139,84 @@ def propagate(const int32_t[:, ::1] rows, int64_t[::1] needs, int row_needs):
                         count += 1
             done += 1
     return fired[:count]
+
+
+def cut_off_small_sinks(const int32_t[:, ::1] rows, Py_ssize_t dim, const int32_t[::1] seeds):
+    """Whether each row is left, after a cascade from the seeds, which are heads that have just lost a row.
+
+    If a seed reaches only a few indices, no row that enters them from outside lies in a block. Those rows go, and
+    their heads become seeds. The work is bounded by a few passes, so some such rows may be left.
+    """
+    cdef int64_t[::1] start, entering
+    cdef int32_t[::1] row_of, own = np.argsort(np.asarray(rows)[:, 0], kind="stable").astype(np.int32)
+    entering, row_of = group_by_index(rows, dim, False)
+    check_indices(seeds, dim)
+    start = np.r_[0, np.cumsum(np.bincount(np.asarray(rows)[:, 0], minlength=dim))].astype(np.int64)
+    kept = np.ones(rows.shape[0], np.uint8)
+    cdef uint8_t[::1] left = kept, waits = np.zeros(dim, np.uint8)
+    cdef int32_t[::1] stack = np.empty(dim, np.int32), reached = np.empty(dim, np.int32)
+    cdef int64_t[::1] mark = np.zeros(dim, np.int64)
+    cdef int64_t at, row, cost, search = 0, size = rows.shape[0] * rows.shape[1]
+    cdef int64_t budget = 8 * size, few = 16 + <int64_t>(2 * sqrt(size))
+    cdef Py_ssize_t place, done, count, waiting = 0
+    cdef int32_t node
+    with nogil:
+        for at in range(seeds.shape[0]):
+            if not waits[seeds[at]]:
+                waits[seeds[at]], stack[waiting] = True, seeds[at]
+                waiting += 1
+        while waiting and budget > 0:
+            waiting, search, done, count, cost = waiting - 1, search + 1, 0, 1, 1
+            node = reached[0] = stack[waiting]
+            waits[node], mark[node] = False, search
+            while done < count:
+                cost += (start[reached[done] + 1] - start[reached[done]]) * rows.shape[1]
+                if cost > few:
+                    break
+                for at in range(start[reached[done]], start[reached[done] + 1]):
+                    for place in range(1, rows.shape[1] if left[own[at]] else 0):
+                        node = rows[own[at], place]
+                        if mark[node] != search:
+                            mark[node], reached[count] = search, node
+                            count += 1
+                done += 1
+            budget -= min(cost, few)
+            for place in range(count if done == count else 0):
+                budget -= entering[reached[place] + 1] - entering[reached[place]]
+                for at in range(entering[reached[place]], entering[reached[place] + 1]):
+                    row = row_of[at]
+                    node = rows[row, 0]
+                    if left[row] and mark[node] != search:
+                        left[row] = False
+                        if not waits[node]:
+                            waits[node], stack[waiting] = True, node
+                            waiting += 1
+    return kept.view(bool)
+
+
+def substitute(const int64_t[::1] starts, const int32_t[::1] targets, const double[::1] weights,
+               const double[::1] pivots, const int32_t[::1] sequence):
+    """log u, after u_i = (sum of weight * u_j over the links to others) / pivot_i for each i in turn, from u = 1.
+
+    In logarithms, so that u may have any range. An index with no such link, or no positive pivot, stays at 1.
+    """
+    if row_list(targets, starts, 1).count != pivots.shape[0] or weights.shape[0] != targets.shape[0]:
+        raise ValueError("the links do not match their weights, or the pivots")
+    check_indices(targets, pivots.shape[0])
+    check_indices(sequence, pivots.shape[0])
+    found = np.zeros(pivots.shape[0])
+    cdef double[::1] logs = found
+    cdef double top, total
+    cdef int64_t turn, at, node
+    with nogil:
+        for turn in range(sequence.shape[0]):
+            node, top, total = sequence[turn], -INFINITY, 0
+            for at in range(starts[node], starts[node + 1]):
+                if targets[at] != node and weights[at] > 0:
+                    top = max(top, logs[targets[at]])
+            for at in range(starts[node], starts[node + 1]):
+                if targets[at] != node and weights[at] > 0:
+                    total += weights[at] * exp(logs[targets[at]] - top)
+            if total > 0 and pivots[node] > 0:
+                logs[node] = top + log(total) - log(pivots[node])
+    return found

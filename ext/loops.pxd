@@ -29,6 +29,8 @@ cdef extern from "simd/loops.h" nogil:
         double (*sweep)(const double *, double, const double *, double *, Py_ssize_t) noexcept nogil
         double (*sweep_group)(Row *, int, const double *, double, Py_ssize_t, const double *, double *,
                               Py_ssize_t) noexcept nogil
+        void (*fold4)(const double **, const double *, double, double **, const double *, double *, Py_ssize_t,
+                      double *) noexcept nogil
         void (*scale)(double *, const double *, double, Py_ssize_t) noexcept nogil
         void (*axpy)(double *, const double *, double, Py_ssize_t) noexcept nogil
         void (*power)(double *, const double *, int, Py_ssize_t) noexcept nogil

@@ -50,6 +50,10 @@ typedef struct {
        Returns the derivative of the rows' weighted dot products by scale. */
     double (*sweep_group)(tp_row *rows, int count, const double *factors, double scale, ptrdiff_t back,
                           const double *table, double *adjoint, ptrdiff_t n);
+    /* Four rows at once: dots[r] = rows[r] . table, adjoints[r] += weight * rows[r], folded += sum shares[r] * rows[r].
+       Zeros may be added to the TP_PAD doubles after each output. */
+    void (*fold4)(const double *const *rows, const double *table, double weight, double *const *adjoints,
+                  const double *shares, double *folded, ptrdiff_t n, double *dots);
     void (*scale)(double *out, const double *a, double factor, ptrdiff_t n);
     void (*axpy)(double *out, const double *a, double factor, ptrdiff_t n);
     void (*power)(double *out, const double *x, int exponent, ptrdiff_t n);

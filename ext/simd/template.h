@@ -138,6 +138,30 @@ LOOP double sweep_group(tp_row *rows, int size, const double *factors, double sc
     return across(add(slopes[0], slopes[1]));
 }
 
+LOOP void fold4(const double *const *rows, const double *table, double weight, double *const *adjoints,
+                const double *shares, double *folded, ptrdiff_t n, double *dots) {
+#define OPEN_FOLD(r) const double *a##r = rows[r]; double *b##r = adjoints[r]; vec s##r = splat(0), c##r = splat(shares[r]);
+#define FOLD(r, loaded) { vec a = loaded; KEEP(a); s##r = fused(a, t, s##r); sum = fused(a, c##r, sum); \
+    store(b##r + i, fused(a, w, load(b##r + i))); }
+#define FOLD_WHOLE(r) FOLD(r, load(a##r + i))
+#define FOLD_PART(r) FOLD(r, load_first(a##r + i, n - i))
+#define CLOSE_FOLD(r) dots[r] = across(s##r);
+    FOUR(OPEN_FOLD)
+    vec w = splat(weight);
+    ptrdiff_t i = 0;
+    for (; i + W <= n; i += W) {
+        vec t = load(table + i), sum = load(folded + i);
+        FOUR(FOLD_WHOLE)
+        store(folded + i, sum);
+    }
+    if (i < n) {
+        vec t = load_first(table + i, n - i), sum = load(folded + i);
+        FOUR(FOLD_PART)
+        store(folded + i, sum);
+    }
+    FOUR(CLOSE_FOLD)
+}
+
 /* The entrywise loops are left to the compiler's vectoriser. */
 
 LOOP void scale(double *out, const double *a, double factor, ptrdiff_t n) {
@@ -217,5 +241,5 @@ LOOP void convolve(double *out, ptrdiff_t first, ptrdiff_t count, const double *
 
 #include "edges.h"
 
-const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, scale, axpy, power, divide,
+const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, fold4, scale, axpy, power, divide,
                         grow, deviate, convolve, series, occupancy, circle};

@@ -4,14 +4,16 @@ from .anderson import Mixer
 from .blowup import blowup_kernel
 from .blowup_terms import BlowupTerms
 from .dense import DenseKernel
+from .dense_derivative import DenseDerivative
 from .elimination import Elimination
 from .fields import gather_members, split_fields
-from .graph import join_rows, propagate, strong_components
+from .graph import cut_off_small_sinks, join_rows, propagate, strong_components, substitute
 from .jacobian import jacobian_factors
 from .kernel import Kernel
 from .loops import instruction_set, instruction_sets, use_instruction_set
 from .multi_index import MultiIndices, fold_multiplicities
 from .packed import PackedKernel
+from .packed_derivative import PackedDerivative
 from .row_list import close_gaps, is_ascending, merge_rows, restrict_rows, sort_rows, tile_rows, upper_triangle
 from .row_terms import RowTerms
 from .scan import extremes, plain_read
@@ -22,11 +24,13 @@ from .wide_sum import contract_wide
 
 __all__ = [
     "BlowupTerms",
+    "DenseDerivative",
     "DenseKernel",
     "Elimination",
     "Kernel",
     "Mixer",
     "MultiIndices",
+    "PackedDerivative",
     "PackedKernel",
     "RowTerms",
     "SparseKernel",
@@ -34,6 +38,7 @@ __all__ = [
     "blowup_kernel",
     "close_gaps",
     "contract_wide",
+    "cut_off_small_sinks",
     "decode_words",
     "extremes",
     "fold_multiplicities",
@@ -53,6 +58,7 @@ __all__ = [
     "sort_rows",
     "split_fields",
     "strong_components",
+    "substitute",
     "tile_rows",
     "upper_triangle",
     "use_instruction_set",

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from .contractions import DenseKernel, Kernel, MultiIndices, PackedKernel, fold_multiplicities
+from .derivatives import DenseDerivative, PackedDerivative
 from .linear import Elimination, Mixer
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
 from .structure import (
     close_gaps,
+    cut_off_small_sinks,
     is_ascending,
     join_rows,
     merge_rows,
@@ -14,6 +16,7 @@ from .structure import (
     restrict_rows,
     sort_rows,
     strong_components,
+    substitute,
     tile_rows,
     upper_triangle,
 )
@@ -22,11 +25,13 @@ from .update import advance, extremes, measure, normalise
 
 __all__ = [
     "BlowupTerms",
+    "DenseDerivative",
     "DenseKernel",
     "Elimination",
     "Kernel",
     "Mixer",
     "MultiIndices",
+    "PackedDerivative",
     "PackedKernel",
     "RowTerms",
     "SparseKernel",
@@ -34,6 +39,7 @@ __all__ = [
     "blowup_kernel",
     "close_gaps",
     "contract_wide",
+    "cut_off_small_sinks",
     "decode_words",
     "extremes",
     "fold_multiplicities",
@@ -51,6 +57,7 @@ __all__ = [
     "sort_rows",
     "split_fields",
     "strong_components",
+    "substitute",
     "tile_rows",
     "upper_triangle",
 ]

@@ -78,6 +78,23 @@ def propagate(rows: Array, needs: Array, row_needs: int) -> Array:
     return np.concatenate(waves)
 
 
+def cut_off_small_sinks(rows: Array, dim: int, seeds: Array) -> Array:
+    """The kernel may leave any row, and only saves rounds of the search for blocks. This leaves them all."""
+    return np.ones(len(rows), bool)
+
+
+def substitute(starts: Array, targets: Array, weights: Array, pivots: Array, sequence: Array) -> Array:
+    logs = np.zeros(len(pivots))
+    for node in sequence:
+        own = slice(starts[node], starts[node + 1])
+        used = (targets[own] != node) & (weights[own] > 0)
+        if used.any() and pivots[node] > 0:
+            logs[node] = np.logaddexp.reduce(np.log(weights[own][used]) + logs[targets[own][used]]) - np.log(
+                pivots[node]
+            )
+    return logs
+
+
 def tile_rows(rows: Array, weights: Array | None, dim: int) -> tuple[Array, Array | None]:
     tiles = rows[:, -2:] >> max(12, dim.bit_length() - 7)
     order = np.lexsort(tiles.T)

@@ -1,0 +1,15 @@
+"""One pass that gives the matrix D = (dg / dx) / (m-1), for which D x is the contraction. A subclass supplies `add`."""
+
+from libc.stdint cimport int64_t
+
+from .pool cimport Status
+
+
+cdef class Derivative:
+    cdef int order
+    cdef Py_ssize_t dim
+    cdef int64_t size
+    cdef bint mirrored  # whether `add` fills only the upper triangle of a symmetric matrix
+
+    # Add one share of the slices' terms to `out`, which is followed by padding and a spare row.
+    cdef Status add(self, const double *x, int share, int shares, double *out) noexcept nogil

@@ -1,0 +1,59 @@
+"""What the dense and the packed derivative share: slices dealt out to threads, each with a matrix of its own."""
+
+from cpython.exc cimport PyErr_CheckSignals
+
+from .loops cimport PAD, simd
+from .pool cimport DONE, GRAIN, ROUND, parts_for, raise_if_failed, run_parts
+from .vectors cimport optional_vector
+
+import numpy as np
+
+cdef enum:
+    TILE = 16
+
+cdef struct Job:
+    void *derivative
+    const double *x
+    double *out
+    Py_ssize_t stride
+    int turn
+    int turns
+
+
+cdef class Derivative:
+    cdef Status add(self, const double *x, int share, int shares, double *out) noexcept nogil:
+        return DONE
+
+    def at(self, const double[::1] x not None, int threads=1):
+        cdef Py_ssize_t n = self.dim
+        cdef int part, parts = parts_for(self.size, max(<int64_t>GRAIN, 4 * n * n), min(threads, n))
+        matrices = np.zeros((parts, n * n + n + 2 * PAD))
+        cdef double[:, ::1] out = matrices
+        cdef Job job = Job(<void *>self, optional_vector(x, n), &out[0, 0], out.shape[1], 0, self.size // ROUND + 1)
+        cdef Status status
+        while job.turn < job.turns:
+            with nogil:
+                status = run_parts(add_part, &job, parts)
+            raise_if_failed(status)
+            PyErr_CheckSignals()
+            job.turn += 1
+        with nogil:
+            for part in range(1, parts):
+                simd.axpy(job.out, job.out + part * job.stride, 1, n * n)
+            if self.mirrored:
+                mirror(job.out, n)
+        return matrices[0, :n * n].reshape(n, n)
+
+
+cdef Status add_part(void *argument, int part, int parts) noexcept nogil:
+    cdef Job *job = <Job *>argument
+    return (<Derivative>job.derivative).add(job.x, job.turn * parts + part, job.turns * parts,
+                                            job.out + part * job.stride)
+
+
+cdef void mirror(double *matrix, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t band, i, j
+    for band in range((n + TILE - 1) // TILE):
+        for i in range(band * TILE + 1, n):
+            for j in range(band * TILE, min((band + 1) * TILE, i)):
+                matrix[i * n + j] = matrix[j * n + i]
