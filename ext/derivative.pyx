@@ -27,7 +27,7 @@ cdef class Derivative:
     def at(self, const double[::1] x not None, int threads=1):
         cdef Py_ssize_t n = self.dim
         cdef int part, parts = parts_for(self.size, max(<int64_t>GRAIN, 4 * n * n), min(threads, n))
-        matrices = np.zeros((parts, n * n + n + 2 * PAD))
+        matrices = np.empty((parts, n * n + n + 2 * PAD))
         cdef double[:, ::1] out = matrices
         cdef Job job = Job(<void *>self, optional_vector(x, n), &out[0, 0], out.shape[1], 0, self.size // ROUND + 1)
         cdef Status status
@@ -47,6 +47,8 @@ cdef class Derivative:
 
 cdef Status add_part(void *argument, int part, int parts) noexcept nogil:
     cdef Job *job = <Job *>argument
+    if job.turn == 0:
+        clear(job.out + part * job.stride, job.stride)
     return (<Derivative>job.derivative).add(job.x, job.turn * parts + part, job.turns * parts,
                                             job.out + part * job.stride)
 

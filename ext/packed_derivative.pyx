@@ -7,9 +7,9 @@ is added afterwards. Four slices go at a time, and share each load and store of 
 """
 
 from libc.stdint cimport int32_t, int64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free, malloc
 
-from .derivative cimport Derivative
+from .derivative cimport Derivative, clear
 from .loops cimport PAD, simd
 from .multi_index cimport MultiIndices, successor
 from .pool cimport DONE, NO_MEMORY, Status
@@ -44,9 +44,10 @@ cdef class PackedDerivative(Derivative):
         cdef int order
         for order in range(2, self.order):
             room += self.indices.tails[order, 0] + PAD
-        cdef double *work = <double *>calloc(room, sizeof(double))
+        cdef double *work = <double *>malloc(room * sizeof(double))
         if work == NULL:
             return NO_MEMORY
+        clear(work, room)
         room = 0
         for order in range(2, self.order):
             ends[order] = work + room + self.indices.tails[order, 0]

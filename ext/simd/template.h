@@ -8,6 +8,11 @@
 #elif !defined(KEEP)
 #define KEEP(v) (void)0
 #endif
+#ifdef __GNUC__
+#define FETCH(p) __builtin_prefetch(p)
+#else
+#define FETCH(p) (void)0
+#endif
 #define FOUR(op) op(0) op(1) op(2) op(3)
 
 LOOP double total(const double *a, ptrdiff_t n) {
@@ -143,7 +148,7 @@ LOOP void fold4(const double *const *rows, const double *table, double weight, d
 #define OPEN_FOLD(r) const double *a##r = rows[r]; double *b##r = adjoints[r]; vec s##r = splat(0), c##r = splat(shares[r]);
 #define FOLD(r, loaded) { vec a = loaded; KEEP(a); s##r = fused(a, t, s##r); sum = fused(a, c##r, sum); \
     store(b##r + i, fused(a, w, load(b##r + i))); }
-#define FOLD_WHOLE(r) FOLD(r, load(a##r + i))
+#define FOLD_WHOLE(r) FETCH(a##r + i + 96); FOLD(r, load(a##r + i))
 #define FOLD_PART(r) FOLD(r, load_first(a##r + i, n - i))
 #define CLOSE_FOLD(r) dots[r] = across(s##r);
     FOUR(OPEN_FOLD)

@@ -185,7 +185,7 @@ def test_a_bad_entry_gets_the_local_error(tmp_path):
         (lambda: tp.spectral_radius(da.from_array(array, chunks=2)), lambda: tp.spectral_radius(array)),
         (lambda: distributed.from_function(f, 2, 30), lambda: tp.SymmetricTensor.from_function(f, 2, 30)),
         (lambda: distributed.sparse_tensor(*lazy, 2), lambda: tp.SparseTensor(indices, values, 2)),
-        (lambda: distributed.hypergraph(*lazy), lambda: tp.Hypergraph(indices, values)),
+        (lambda: distributed.hypergraph(*lazy), lambda: tp.Hypergraph(map(set, indices.tolist()), values)),
         (lambda: distributed.read(tmp_path / "a.npy"), lambda: tp.read(tmp_path / "a.npy")),
     ]:
         with pytest.raises(tp.InvalidInputError) as theirs:

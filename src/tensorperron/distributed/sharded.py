@@ -16,6 +16,7 @@ from .._base.wide import Wide
 from .._hypergraph.adjacency import OfHypergraph, SignlessRows
 from ..tensors.parts import SumOfParts, T, pairwise
 from ..tensors.protocol.contraction import Rounding
+from ..tensors.protocol.derivative import suits_a_derivative
 from ..tensors.protocol.storage import Storage
 from ..tensors.rows import Rows
 from ..tensors.tensor import Tensor, labels_of, storage_of
@@ -33,11 +34,12 @@ class _Facts(NamedTuple):
     smallest_entry: float
     takes_negative_x: bool
     links: int
+    stored_entries: int  # in a dense or packed part; else 0
 
     @staticmethod
     def of(part: SumOfParts) -> _Facts:
         shape, links = (part.order, part.dim, part.symmetric), part.links if isinstance(part, Rows) else part.dim**2
-        return _Facts(shape, part.rounding, part.smallest_entry, part.takes_negative_x, links)
+        return _Facts(shape, part.rounding, part.smallest_entry, part.takes_negative_x, links, part.stored_entries)
 
 
 class Sharded(SumOfParts):
@@ -53,6 +55,10 @@ class Sharded(SumOfParts):
         self.rounding = Rounding(depth, sum(part.rounding.floor for part in parts))
         self.smallest_entry = min(part.smallest_entry for part in parts)
         self.takes_negative_x = all(part.takes_negative_x for part in parts)
+        self.stored_entries = sum(part.stored_entries for part in parts)
+        self.has_derivative = (
+            self.stored_entries > 0 and suits_a_derivative(self.order, self.dim) and self.dim**2 <= _FEW_LINKS
+        )
         self._links = min(sum(part.links for part in parts), self.dim**2)
 
     def _on_workers(self, work: Callable[[Any, int], T], add: Callable[[T, T], T]) -> T:
@@ -71,6 +77,9 @@ class Sharded(SumOfParts):
 
     def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         return self._on_workers(lambda part, own_threads: part.contract_wide(x, within, own_threads), Wide.plus)
+
+    def derivative(self, x: Floats, threads: int) -> Floats:
+        return self._on_workers(lambda part, own_threads: part.derivative(x, own_threads), operator.add)
 
     def jacobian_cost(self) -> float:
         return math.inf if self._links > max(_FEW_LINKS, 16 * self.dim) else super().jacobian_cost()

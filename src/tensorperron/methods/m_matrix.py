@@ -23,16 +23,51 @@ Solve = Callable[[Floats], Floats]
 _CHEAP, _AFFORDABLE = 4e9, 1e12
 _MOST_FILL = 7e8
 _KRYLOV_STEPS = 300
+_NOTHING_THIN = 32  # links in a row
 _ACCURACY, _LEAST_CHANGE = 1e-9, 1e-5
 
 
+def m_matrix(links: Any, slack: Floats, connected: bool) -> MMatrix | FullMMatrix:
+    """Overwrites links."""
+    if isinstance(links, np.ndarray) and np.count_nonzero(links, axis=1).min() > _NOTHING_THIN:
+        return FullMMatrix(links, slack)
+    return MMatrix(links, slack, connected)
+
+
+class FullMMatrix:
+    """For an array with so many links in each row that there is no thin part."""
+
+    is_direct = True
+
+    def __init__(self, links: Floats, slack: Floats) -> None:
+        np.fill_diagonal(links, 0)
+        self._diagonal = slack + links.sum(axis=1)
+        links /= -self._diagonal[:, None]
+        np.fill_diagonal(links, 1)
+        self._solve = _dense_lu(links)
+
+    def solve(self, b: Floats) -> Floats:
+        return self._solve(b / self._diagonal)
+
+
+def _dense_lu(matrix: Floats) -> Solve:
+    from scipy.linalg.lapack import dgetrf, dgetrs
+
+    # The transpose is diagonally dominant by columns, so no rows are exchanged.
+    factors, pivots, _ = dgetrf(matrix.T, overwrite_a=True)
+    return lambda b: dgetrs(factors, pivots, b, trans=1)[0]
+
+
 class MMatrix:
-    """`links` is a sparse matrix of nonnegative weights, whose diagonal is ignored.
+    """`links` is a matrix of nonnegative weights, sparse or not, whose diagonal is ignored.
 
     Its rows past the end of `slack` are junctions, with no slack and no right-hand side.
     """
 
     def __init__(self, links: Any, slack: Floats, connected: bool) -> None:
+        from scipy.sparse import csr_array
+
+        links = csr_array(links)
         self._dim, self._size, self._connected = len(slack), links.shape[0], connected
         starts, targets = links.indptr.astype(np.int64), links.indices.astype(np.int32, copy=False)
         self._thin = kernels.Elimination(starts, targets, links.data, self._padded(slack))
@@ -65,19 +100,12 @@ class MMatrix:
         self._slack = self._slack / self._diagonal
         self._shape, self._misfit = np.ones(size), self._slack
         if self._walk.nnz > size**2 / (50 if size**3 <= _CHEAP else 4) and size**3 <= _AFFORDABLE:
-            return self._dense_lu()
+            return _dense_lu(np.eye(size) - self._walk.toarray())
         self._work, self._fill = _envelope(self._walk)
         if self._work <= _CHEAP:
             return self._sparse_lu()
         self.is_direct = False
         return self._krylov
-
-    def _dense_lu(self) -> Solve:
-        from scipy.linalg.lapack import dgetrf, dgetrs
-
-        # The transpose is diagonally dominant by columns, so no rows are exchanged.
-        factors, pivots, _ = dgetrf((np.eye(len(self._core)) - self._walk.toarray()).T, overwrite_a=True)
-        return lambda b: dgetrs(factors, pivots, b, trans=1)[0]
 
     def _sparse_lu(self) -> Solve:
         from scipy.sparse import identity

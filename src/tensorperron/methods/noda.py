@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.types import Floats
 from .base import Method
-from .m_matrix import MMatrix
+from .m_matrix import m_matrix
 from .problem import Point, Problem
 
 # The shift's distance above the largest ratio, which keeps the matrix nonsingular.
@@ -45,7 +45,7 @@ def noda_step(problem: Problem, point: Point, rough: bool = False) -> Floats | N
     slack = -np.expm1(point.excess - shift)
     if (links := problem.jacobian(point, shift, rough)) is None:
         return None
-    matrix = MMatrix(links, slack, connected=blocks.count == 1)
+    matrix = m_matrix(links, slack, connected=blocks.count == 1)
     u, found = np.ones(problem.dim), False
     with np.errstate(all="ignore"):
         # Each further solve is one of inverse iteration, which keeps the guarantee and costs little.

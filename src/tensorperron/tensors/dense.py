@@ -20,8 +20,10 @@ from .._kernels import kernels
 from .._kernels.scans import entry_range, name_entry
 from .compiled import Compiled
 from .cubical import cubical_array, find_asymmetry, flat_view, is_mapped, sample_is_symmetric
+from .dense_blocks import DenseBlocks
 from .packed import packed_from_array
 from .parts import ENTRIES_PER_PART, SumOfParts
+from .protocol.derivative import suits_a_derivative
 from .protocol.storage import Measured, Storage
 from .row_list import RowList
 from .rows import Rows
@@ -31,6 +33,8 @@ from .tensor import Tensor
 _WORTH_PACKING = 1 << 18
 # A reducible tensor with at most this many nonzero entries is split into blocks as a sparse one.
 _FEW_ENTRIES = 1 << 25
+# But one of at least this size, with more than this share of nonzero entries, is quicker as it is.
+_WORTH_PASSES, _SPARSE = 1 << 15, 0.01
 
 
 class Dense(Compiled, SumOfParts):
@@ -47,6 +51,10 @@ class Dense(Compiled, SumOfParts):
         self._start = first * self.dim ** (array.ndim - 1)
         self._extremes: tuple[float, float] | None = None
         self.build_kernel()
+        # A matrix is its own derivative, of which the solver makes copies.
+        is_small_matrix = array.shape == (self.dim, self.dim) and self.dim <= 4096 and not is_mapped(array)
+        self.has_derivative = is_small_matrix or suits_a_derivative(self.order, self.dim)
+        self.stored_entries = array.size
 
     def new_kernel(self) -> kernels.Kernel:
         return kernels.DenseKernel(flat_view(self.array), self.array.ndim, self.dim, self.fortran, self._start)
@@ -73,6 +81,13 @@ class Dense(Compiled, SumOfParts):
         if self._extremes is None:
             return Storage.step(self, x, step, threads)
         return self.kernel.step(x, step, threads)
+
+    def derivative(self, x: Floats, threads: int) -> Floats:
+        self.check(threads)
+        if self.order == 2:
+            return self.array
+        matrix = kernels.DenseDerivative(flat_view(self.array), self.order, self.dim, self.fortran, self._start)
+        return matrix.at(x, threads).T if self.fortran else matrix.at(x, threads)
 
     @cached_property
     def log_largest(self) -> float:
@@ -108,20 +123,39 @@ class Dense(Compiled, SumOfParts):
                 return None
         return self._as_rows(*map(np.concatenate, zip(*chunks, strict=True)))
 
-    def find_blocks(self, threads: int) -> Blocks | None:
-        if self.check(threads)[0] > 0:
-            return Blocks.single(self.dim)
-        # Mostly a few entries in each slice already connect everything.
+    def _sample(self) -> tuple[Ints, float]:
+        """The indices of a few nonzero entries in each slice, and the share of the entries that are nonzero."""
         stride = max(1, self.array.size // (64 * self.dim))
         while math.gcd(stride, self.dim) > 1:
             stride += 1
-        if kernels.strong_components(self._nonzeros(0, self.array.size, stride)[0], self.dim)[0] == 1:
+        table = self._nonzeros(0, self.array.size, stride)[0]
+        return table, len(table) * stride / self.array.size
+
+    def find_blocks(self, threads: int) -> Blocks | None:
+        if self.check(threads)[0] > 0:
+            return Blocks.single(self.dim)
+        if kernels.strong_components(self._sample()[0], self.dim)[0] == 1:  # mostly, those connect everything
             return Blocks.single(self.dim)
         sparse = self.for_blocks()
         return super().find_blocks(threads) if sparse is self else sparse.find_blocks(threads)
 
     def for_blocks(self) -> Storage:
-        return self if is_mapped(self.array) else self._sparse or self
+        is_large = self.has_derivative and self.array.size >= _WORTH_PASSES
+        # A pass with zeros in x would make NaN of a sum that overflows.
+        if is_mapped(self.array) or (is_large and self._sample()[1] > _SPARSE and self.check()[1] < 1e250):
+            return self
+        return self._sparse or self
+
+    def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:
+        if blocks is not None and blocks.count > 1:
+            if self.order == 2 and self.has_derivative:
+                return dense_part(self.array[np.ix_(index, index)] * np.equal.outer(blocks.labels, blocks.labels), 0)
+            diagonal = self.array[(np.arange(self.dim),) * self.order]
+            return DenseBlocks(self, diagonal, index, blocks) if self.order > 2 else None
+        if len(index) == self.dim:
+            return self
+        is_small = len(index) ** self.order <= min(self.array.size // 20, 1 << 22)
+        return dense_part(self.array[np.ix_(*[index] * self.order)], 0) if is_small else None
 
     @cached_property
     def _nearly_symmetric(self) -> bool:

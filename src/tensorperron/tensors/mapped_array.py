@@ -13,6 +13,7 @@ from .cubical import require_cubical
 from .dense import Dense, dense_part
 from .parts import SumOfParts
 from .protocol.contraction import Rounding
+from .protocol.derivative import suits_a_derivative
 
 _ENTRIES_PER_CONVERSION = 1 << 20
 
@@ -21,6 +22,7 @@ class MappedArray(SumOfParts):
     def __init__(self, array: Any) -> None:
         require_cubical(array.shape)
         self.array, self.order, self.dim = array, array.ndim, len(array)
+        self.has_derivative, self.stored_entries = suits_a_derivative(self.order, self.dim), array.size
         smallest, largest, depths, floors = zip(
             *((*part.check(), *part.rounding) for part in self.parts()), strict=True
         )

@@ -19,6 +19,7 @@ from .._kernels.scans import entry_range, name_entry
 from .compiled import Compiled
 from .cubical import cubical_array, find_asymmetry, flat_view, name_flat_entry
 from .parts import ENTRIES_PER_PART, SumOfParts
+from .protocol.derivative import suits_a_derivative
 from .protocol.storage import Storage
 from .row_list import RowList
 from .rows import Rows
@@ -35,6 +36,7 @@ class Packed(Compiled, SumOfParts):
         self.build_kernel()
         self.smallest_entry, largest = entry_range(values, _name_rank(order, dim, first), thread_count(threads))
         self.log_largest = log_or_floor(largest)
+        self.has_derivative, self.stored_entries = suits_a_derivative(order, dim), len(values)
 
     def new_kernel(self) -> kernels.Kernel:
         return kernels.PackedKernel(self.values, kernels.MultiIndices(self.order, self.dim), self._first)
@@ -47,6 +49,18 @@ class Packed(Compiled, SumOfParts):
     def parts(self) -> Iterator[Rows]:
         for tuples, values in self.entries():
             yield Rows(RowList(tuples.ravel(), None, self.order), symmetric_weights(tuples, values), self.dim, True)
+
+    def derivative(self, x: Floats, threads: int) -> Floats:
+        indices = kernels.MultiIndices(self.order, self.dim)
+        return kernels.PackedDerivative(self.values, indices, self._first).at(x, threads)
+
+    def find_blocks(self, threads: int) -> Blocks | None:
+        lowest = np.arange(self.dim, dtype=np.int32)
+        if not self.smallest_entry > 0:
+            kernels.join_rows(next(self.entries())[0].ravel(), None, self.order, lowest)
+            if not lowest.any():  # mostly, the first entries connect everything
+                return Blocks.single(self.dim)
+        return super().find_blocks(threads)
 
     def connect(self, lowest: Ints) -> Ints:
         lowest = lowest.copy()

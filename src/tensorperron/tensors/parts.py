@@ -14,8 +14,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.blocks import Blocks
-from .._base.types import Ints, Mask
+from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
+from .by_derivative import blocks_by_derivative, jacobian_by_derivative
 from .protocol.jacobian import add_jacobians
 from .protocol.storage import Storage
 
@@ -44,10 +45,20 @@ class SumOfParts(Storage):
         return self.add_up(lambda part: part.contract_wide(x, within, threads), Wide.plus)
 
     def jacobian_cost(self) -> float:
-        return 200
+        if not self.has_derivative:
+            return 200
+        return min(200, 4 + (3e6 + self.dim**3 / 4) / self.stored_entries)  # Python's share, and a factorisation
+
+    def derivative(self, x: Floats, threads: int) -> Floats:
+        return self.add_up(lambda part: part.derivative(x, threads), np.add)
 
     def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
-        return self.add_up(lambda part: part.jacobian(x, divisors, within, threads), partial(add_jacobians, self.dim))
+        matrix = jacobian_by_derivative(self, x, divisors, within, threads) if self.has_derivative else None
+        return self.sparse_jacobian(x, divisors, within, threads) if matrix is None else matrix
+
+    def sparse_jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
+        add = partial(add_jacobians, self.dim)
+        return self.add_up(lambda part: part.sparse_jacobian(x, divisors, within, threads), add)
 
     def crosses_blocks(self, labels: Ints, support: Mask, threads: int) -> bool:
         return self.add_up(lambda part: part.crosses_blocks(labels, support, threads), operator.or_)
@@ -55,6 +66,8 @@ class SumOfParts(Storage):
     def find_blocks(self, threads: int) -> Blocks | None:
         if self.smallest_entry > 0:
             return Blocks.single(self.dim)
+        if self.has_derivative and (found := blocks_by_derivative(self, threads)):
+            return found
         if self.symmetric:
             return Blocks.of_lowest(self.connect(np.arange(self.dim, dtype=np.int32)))
         # Strong components, found again inside each one until dropping the crossing entries splits none.

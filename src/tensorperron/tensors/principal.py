@@ -23,6 +23,7 @@ class Principal(Storage):
     def __init__(self, whole: Storage, index: Ints, blocks: Blocks | None) -> None:
         self.order, self.dim, self.symmetric = whole.order, len(index), whole.symmetric
         self.rounding, self.has_exact_jacobian = whole.rounding, whole.has_exact_jacobian
+        self.has_derivative, self.stored_entries = whole.has_derivative, whole.stored_entries
         self._whole, self._index = whole, index
         self._within = np.full(whole.dim, -1, np.int32)
         self._within[index] = 0 if blocks is None else blocks.labels
@@ -37,9 +38,20 @@ class Principal(Storage):
     def contract(self, x: Floats, threads: int) -> Floats:
         if self._has_crossings:
             return self.contract_wide(Wide.of(x), None, threads).narrow()
+        return self._whole.contract(self._with_zeros(x), threads)[self._index]
+
+    def _with_zeros(self, x: Floats) -> Floats:
         padded = np.zeros(self._whole.dim)
         padded[self._index] = x
-        return self._whole.contract(padded, threads)[self._index]
+        return padded
+
+    def derivative(self, x: Floats, threads: int) -> Floats:
+        """For one block."""
+        return self._whole.derivative(self._with_zeros(x), threads)[self._index][:, self._index]
+
+    @property
+    def derivative_depth(self) -> float:
+        return self._whole.derivative_depth
 
     def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         return self._whole.contract_wide(self._padded(x, 1.0), self._within, threads).take(self._index)
@@ -56,4 +68,4 @@ class Principal(Storage):
         return self._whole.is_symmetric(exactly)
 
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage:
-        return Principal(self._whole, self._index[index], blocks)
+        return restrict(self._whole, self._index[index], blocks)

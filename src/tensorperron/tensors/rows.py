@@ -80,7 +80,7 @@ class Rows(Compiled, SumOfParts):
     def jacobian_cost(self) -> float:
         return 60 if self.rows.offsets is None else 50
 
-    def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
+    def sparse_jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         require_room_for_links(self.links)
         return rows_jacobian(self.rows, self._terms, self.symmetric, False, x, divisors, within, threads)
 
@@ -113,10 +113,12 @@ class Rows(Compiled, SumOfParts):
             blocks = Blocks(*kernels.strong_components(rows, self.dim))
             if blocks.count == 1 or self.order == 2:
                 return blocks
-            inside = kernels.restrict_rows(rows.ravel(), None, self.order, blocks.labels, numbers)[0]
+            inside, kept = kernels.restrict_rows(rows.ravel(), None, self.order, blocks.labels, numbers)
             if inside.size == rows.size:
                 return blocks
-            rows = _without_loose_ends(inside.reshape(-1, self.order), self.dim)
+            # Blocks that hang on each other would come off one in each round, so a cascade takes them at once.
+            losers, rows = np.delete(rows[:, 0], kept), inside.reshape(-1, self.order)
+            rows = _without_loose_ends(rows[kernels.cut_off_small_sinks(rows, self.dim, losers)], self.dim)
 
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:
         if self.symmetric and len(self.rows.members) > _COSTLY_COPY and len(index) > 0.9 * self.dim:

@@ -21,10 +21,11 @@ class Jacobian(Contraction):
         return self.dim if self.dim <= MOST_PROBES else math.inf
 
     def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
-        """The sparse matrix x_j (dg_i / dx_j) / ((m-1) divisors_i). Its diagonal may hold anything.
+        """The matrix x_j (dg_i / dx_j) / ((m-1) divisors_i). Its diagonal may hold anything.
 
-        It may have rows and columns past `dim`. These are junctions, which pass on all that they receive: a
-        junction's row adds up to 1, so that a dense term of rank one takes only a row and a column.
+        It is an array, or sparse. If sparse, it may have rows and columns past `dim`. These are junctions, which
+        pass on all that they receive: a junction's row adds up to 1, so that a dense term of rank one takes only a row
+        and a column.
 
         The default is by differences, whose error only slows the iteration.
         """

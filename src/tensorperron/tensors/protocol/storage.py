@@ -6,6 +6,7 @@ from ..._base.blocks import Blocks
 from ..._base.types import Floats, Ints
 from ..._kernels import kernels
 from .block_structure import BlockStructure
+from .derivative import Derivative
 from .entries import Entries
 from .jacobian import Jacobian
 
@@ -13,7 +14,7 @@ from .jacobian import Jacobian
 Measured = tuple[Floats, Floats, float, float, float, float]
 
 
-class Storage(BlockStructure, Jacobian, Entries):
+class Storage(BlockStructure, Jacobian, Derivative, Entries):
     """A contraction with every capability at its default. A new storage can be as short as this:
 
         class Diagonal(Storage):

@@ -1,0 +1,31 @@
+"""The diagonal blocks of a dense array, with no sparse copy."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints
+from .principal import Principal, restrict
+from .protocol.contraction import Rounding
+from .protocol.storage import Storage
+
+
+class DenseBlocks(Principal):
+    """Each block is contracted on its own: a small one as a copy, and a large one as a view."""
+
+    def __init__(self, whole: Storage, diagonal: Floats, index: Ints, blocks: Blocks) -> None:
+        super().__init__(whole, index, blocks)
+        self._diagonal = diagonal[index]
+        members = (np.flatnonzero(blocks.labels == label) for label in np.flatnonzero(blocks.sizes > 1))
+        self._blocks = [(own, restrict(whole, index[own])) for own in members]
+        depth = max((block.rounding.depth for _, block in self._blocks), default=0)
+        self.rounding = Rounding(max(depth, whole.rounding.depth), whole.rounding.floor)
+
+    def contract(self, x: Floats, threads: int) -> Floats:
+        g = self._diagonal.copy()
+        for _ in range(self.order - 1):
+            g *= x
+        for own, block in self._blocks:
+            g[own] = block.contract(x[own], threads)
+        return g
