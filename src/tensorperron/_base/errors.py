@@ -41,6 +41,10 @@ class OutOfRangeError(InvalidInputError):
     """A vector's powers left the range of a double, on a tensor that can only work in doubles."""
 
 
+class NoisyOperatorError(InvalidInputError):
+    """An operator's outputs are accurate only beside the largest of them."""
+
+
 def note(text: str) -> None:
     """A fact about how the input was read, for whoever collects them: the command prints them all."""
     if (collected := collected_notes.get()) is not None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from .._base.types import Floats
 from .._base.wide import Wide
-from ..tensors.protocol.probing import probe_blocks
+from ..tensors.protocol.probing import probe_blocks, require_accuracy
 from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, iterate
 from .problem import TensorProblem
@@ -34,6 +34,8 @@ def solve_dominant(run: Run, storage: Storage, start: Floats | Wide) -> Solution
         )
         if not outcome.paused and (outcome.failure is None or record.iterations >= run.max_iter):
             return _solution(problem, outcome)
+        if not isinstance(outcome.point.x, Wide):
+            require_accuracy(storage, outcome.point.x, run.stop.tol, run.threads)
         blocks, resume = probe_blocks(storage, run.threads), outcome.point.x
     if blocks is None or blocks.count == 1:
         return solve_irreducible(run, storage, resume)

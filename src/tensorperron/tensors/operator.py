@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,12 +10,16 @@ import numpy as np
 
 from .._base.arrays import real_array
 from .._base.checks import order_and_dim
-from .._base.errors import InvalidInputError
+from .._base.errors import InvalidInputError, NoisyOperatorError
 from .._base.types import Floats
 from .._kernels.scans import entry_range
 from .protocol.contraction import Rounding
+from .protocol.probing import NOISY_ADVICE
 from .protocol.storage import Storage
 from .tensor import Tensor
+
+# A negative output this small beside the largest comes from rounding, and not from a negative entry.
+_NOISE = 1e-10
 
 
 class Operator(Storage):
@@ -32,6 +37,8 @@ class Operator(Storage):
         g = np.array(real_array(self.function(x.copy()), "the result of contract"))
         if g.shape != x.shape:
             raise InvalidInputError(f"contract must return a vector of length {self.dim}, not shape {g.shape}")
+        if x.min() >= 0 and 0 < -g.min() < _NOISE * g.max() < math.inf:
+            raise NoisyOperatorError(f"rounding makes output {np.argmin(g)} of contract negative; {NOISY_ADVICE}")
         entry_range(g if x.min() >= 0 else np.abs(g), lambda at: f"entry {at} of the result of contract")
         return g
 
