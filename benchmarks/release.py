@@ -5,6 +5,7 @@ PYTHON is an interpreter that has the other release installed. Each case runs in
 
 from __future__ import annotations
 
+import math
 import statistics
 import subprocess
 import sys
@@ -102,8 +103,16 @@ def mixed_sizes() -> Iterator[Case]:
         yield Case(f"{name}, whole solve", setup, at_least=solve)
 
 
+def large_packed() -> Iterator[Case]:
+    """Problem 6, packed"""
+    for order, dim in ((3, 300), (3, 430), (3, 600), (4, 100), (4, 130), (4, 200), (5, 75)):
+        megabytes = 8e-6 * math.comb(dim + order - 1, order)
+        target = 1.5 if megabytes >= 100 and order <= 4 else 1
+        yield Case(f"({order},{dim}), {megabytes:.0f} MB", f"A = tp.gallery.problem6({order}, {dim})", at_least=target)
+
+
 SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {
-    section.__name__: section for section in (common, reading, mixed_sizes)
+    section.__name__: section for section in (common, reading, mixed_sizes, large_packed)
 }
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import tensorperron as tp
 from tensorperron import gallery
 from tensorperron._kernels import kernels
 
-from . import files, hypergraphs
+from . import cliffs, files, hypergraphs
 from .baselines import Floats, power_method
 from .harness import OUTPUT, Row, describe_machine, medians, once, peak_megabytes, show
 from .paper import TABLE_5, TABLE_6
@@ -116,6 +116,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
     for section in (
         solves,
         contractions,
+        cliffs.cliffs,
         peers,
         memory,
         hypergraphs.hypergraphs,

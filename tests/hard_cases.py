@@ -112,3 +112,37 @@ def two_communities(seed):
     copy = [[v + 100 for v in edge] for edge in community]
     bias = 1 + seed % 2 * 10 ** rng.uniform(-14, -3)
     return tp.Hypergraph(community + copy + chain, [bias] * len(community) + [1] * (len(copy) + len(chain)))
+
+
+def bidiagonal(n):
+    from scipy.sparse import diags_array
+
+    return diags_array([np.linspace(1, 2, n), np.ones(n - 1)], offsets=[0, 1], format="csr")
+
+
+def leslie(n):
+    rng, ages = np.random.default_rng(0), np.arange(n)
+    indices = np.r_[np.column_stack([0 * ages, ages]), np.column_stack([ages[1:], ages[:-1]])]
+    return tp.SparseTensor(indices, np.r_[rng.random(n), rng.uniform(0.5, 1, n - 1)], n)
+
+
+def hanging_cycles(k):
+    """Two-cycles, each inner one of which depends on both its neighbours at once."""
+    even = 2 * np.arange(k)
+    rows = [(even, even + 1, even + 1), (even + 1, even, even), (even[1:-1], even[:-2], even[2:])]
+    return tp.SparseTensor(np.vstack([np.column_stack(row) for row in rows]), np.ones(3 * k - 2), 2 * k)
+
+
+def with_unused_index(array):
+    array = array.copy()
+    for axis in range(array.ndim):
+        np.moveaxis(array, axis, 0)[len(array) // 3] = 0
+    return array
+
+
+def block_triangular(array, split):
+    """The indices from `split` on do not depend on those before."""
+    array = array.copy()
+    for axis in range(1, array.ndim):
+        np.moveaxis(array, axis, 1)[split:, :split] = 0
+    return array

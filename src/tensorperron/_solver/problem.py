@@ -11,7 +11,7 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Ints
 from .._base.wide import Wide
 from .._kernels import kernels
-from ..methods.problem import BlockSummary, Point, Problem
+from ..methods.problem import BlockSummary, Point, Problem, Response
 from .goals import LARGEST_BLOCK, Goal
 from .ratios import Ratios
 
@@ -57,6 +57,7 @@ class TensorProblem(Problem):
         self.ratios, self.storage, self.threads, self.scope = ratios, ratios.storage, threads, scope
         self.dim, self.power, self.error = self.storage.dim, ratios.power, ratios.widening.relative
         self.blocks, self.jacobian_cost = blocks or Blocks.single(self.dim), self.storage.jacobian_cost()
+        self.newton_pays = ratios.newton_pays and self.blocks.count == 1
         self._tally, self._goal = tally, goal
         self._underflows = False  # once plain doubles have failed, they are not tried again
 
@@ -66,6 +67,13 @@ class TensorProblem(Problem):
 
     def move(self, point: Point, step: Floats) -> Point:
         return self._fused(point.x, step) or self._evaluate(point.wide.grown(step))
+
+    def move_and_linearise(self, point: Point, step: Floats) -> tuple[Point, Response] | None:
+        if self._underflows or isinstance(point.x, Wide):
+            return None
+        moved = self.ratios.linearised_step(point.x, step, self.threads)
+        self._tally.contractions += moved is not None
+        return moved
 
     def normalised(self, point: Point) -> Floats:
         blocks = self.blocks
@@ -98,8 +106,10 @@ class TensorProblem(Problem):
     def _evaluate(self, x: Wide) -> Point:
         blocks = self.blocks
         kept, g = self._contract(Wide(x.fraction, x.exponent - blocks.spread(blocks.max(x.exponent))))
-        ratios = self.ratios.measure(kept if isinstance(kept, Wide) else Wide.of(kept), g, blocks)
+        x = kept if isinstance(kept, Wide) else Wide.of(kept)
+        ratios = self.ratios.measure(x, g, blocks)
         with np.errstate(all="ignore"):
+            ratios = self.ratios.without_negligible(ratios, x, blocks, self._contract_wide)
             unsettled, gap, misfit = self._goal.judge(ratios, blocks, self.error)
             residual = math.sqrt(np.square(misfit * np.exp((self.power - 1) * ratios.log_sizes)).sum())
         if ratios.empty.all():
@@ -127,6 +137,10 @@ class TensorProblem(Problem):
                 return narrow, Wide.of(g)
             self._underflows = True
         return x, self.storage.contract_wide(x, None, self.threads)
+
+    def _contract_wide(self, x: Wide) -> Wide:
+        self._tally.contractions += 1
+        return self.storage.contract_wide(x, None, self.threads)
 
     def _zeros_are_true(self, x: Floats, g: Floats) -> bool:
         """Whether the outputs under the floor may be taken for zeros, with no extended range to confirm it.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,16 @@ import numpy as np
 from .._base.blocks import Blocks
 from .._base.types import Floats, Mask
 from .._base.wide import Wide
-from ..methods.problem import Point
+from .._kernels import kernels
+from ..methods.problem import ROUNDOFF, Point, Response
 from ..tensors.protocol.storage import Storage
 from .rounding import Widening
+
+# With this many entries a pass waits for memory, and with this many indices for each axis its rows are long enough
+# that forming the derivative fits into the wait.
+_PAST_THE_CACHE, _LONG_ROWS = 10**7, 30
+# The logarithm of an entry that is returned as 0.
+_NEGLIGIBLE = -709
 
 
 class BlockRatios(NamedTuple):
@@ -36,6 +44,8 @@ class Ratios:
         self.storage, self.symmetric = storage, symmetric or storage.symmetric
         self.power: float = storage.order
         self.widening = Widening.of(storage, self.symmetric)
+        is_large = storage.stored_entries >= _PAST_THE_CACHE and storage.dim >= _LONG_ROWS * storage.order
+        self.newton_pays = storage.has_derivative and storage.order > 2 and is_large
 
     def denominators(self, x: Wide) -> Wide:
         return x.power(self.storage.order - 1)
@@ -48,6 +58,23 @@ class Ratios:
         x, excess, value, least, most, residual = found
         lower = value if self.symmetric else least
         return Point(x, excess, value, lower, most, 1 - least / most, math.log(most / least), residual, None)
+
+    def linearised_step(self, x: Floats, step: Floats, threads: int) -> tuple[Point, Response] | None:
+        """The fused step, from a pass that forms the derivative. That rounds more, so its bounds are wider."""
+        storage = self.storage
+        if (moved := kernels.advance(x, step, storage.order)) is None:
+            return None
+        # As a kernel, since the idle threads of BLAS would spin through the next pass.
+        matrix = storage.derivative(moved, threads)
+        product = kernels.DenseKernel(matrix.ravel("K"), 2, storage.dim, not matrix.flags.c_contiguous)
+        g = product.contract(moved, threads)
+        if (found := kernels.measure(moved, g.copy(), storage.order, storage.rounding.floor * 2**20)) is None:
+            return None
+        excess, value, least, most, residual = found
+        error, spread = 1.001 * storage.derivative_depth * ROUNDOFF, math.log(most / least)
+        lower, upper = (value if self.symmetric else least) * (1 - error), most * (1 + error)
+        point = Point(moved, excess, value, lower, upper, 1 - least / most + 2 * error, spread, residual, None)
+        return point, lambda change: product.contract(moved * change, threads) / g
 
     def measure(self, x: Wide, g: Wide, blocks: Blocks) -> BlockRatios:
         """The general form of the fused step's last half: any range, and any number of blocks."""
@@ -65,9 +92,26 @@ class Ratios:
         least = lowers = blocks.min(q)
         if self.symmetric:
             lowers = values
-            if log_sizes.min() <= -709:  # the Rayleigh quotient does not need the entries that are returned as 0
-                least = np.minimum(values, blocks.min(np.where(log_sizes > -709, q, np.inf)))
+            if log_sizes.min() <= _NEGLIGIBLE:  # the Rayleigh quotient does not need those entries
+                least = np.minimum(values, blocks.min(np.where(log_sizes > _NEGLIGIBLE, q, np.inf)))
         return BlockRatios(q, excess, log_sizes, values, means.log(), least, lowers, blocks.max(q), empty)
+
+    def without_negligible(
+        self, ratios: BlockRatios, x: Wide, blocks: Blocks, contract: Callable[[Wide], Wide]
+    ) -> BlockRatios:
+        """A principal subtensor's radius is a lower bound too, which need not wait for entries returned as 0.
+
+        The contraction is spent only when those entries are all that keeps the ratios apart.
+        """
+        if self.symmetric or ratios.log_sizes.min() > _NEGLIGIBLE:
+            return ratios
+        kept = ratios.log_sizes > _NEGLIGIBLE
+        least = blocks.min(np.where(kept, ratios.q, np.inf))
+        if not (ratios.uppers - least < (ratios.uppers - ratios.least) / 100).any():
+            return ratios
+        q = contract(x.times(Wide.of(kept.astype(float)))).over(self.denominators(x)).narrow()
+        least = np.maximum(ratios.least, blocks.min(np.where(kept, q, np.inf)))
+        return ratios._replace(least=least, lowers=least)
 
     def bounds(self, point: Point) -> tuple[float, float]:
         """What the point proves, rounding included."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import math
 from collections import deque
 from collections.abc import Iterator
 
@@ -17,9 +19,12 @@ from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, iterate
 from .goals import LARGEST_BLOCK, EveryBlock, Goal
 from .problem import Scope, TensorProblem
+from .substitution import substituted
 
 # Steps between two droppings of settled blocks, each of which costs a few contractions and the method's memory.
 _STEPS_PER_DROP = 3
+# With more blocks than this, the eigenvector starts from substitution.
+_LONG_CHAIN = 50
 
 
 def solve_reducible(run: Run, storage: Storage, blocks: Blocks, start: Floats | Wide) -> Solution:
@@ -44,7 +49,13 @@ def solve_reducible(run: Run, storage: Storage, blocks: Blocks, start: Floats | 
     guess.put(problem.scope.indices, Wide(solved.fraction, exponents))
     guess.put(~tied[blocks.labels], Wide.of(1.0))
     problem = run.problem(restrict(storage, support), scope=Scope(support, run.record.upper))
-    point, later_failure, _ = iterate(run, problem, problem.at(guess.take(support)))
+    radius, point = point.value, problem.at(guess.take(support))
+    source = tied[blocks.labels[support]]
+    is_long_chain = len(support) - np.count_nonzero(source) > _LONG_CHAIN and blocks.count > _LONG_CHAIN
+    if is_long_chain and storage.has_exact_jacobian and problem.jacobian_cost < math.inf and radius > 0:
+        with contextlib.suppress(MemoryError):
+            point = substituted(problem, point, source, radius)
+    point, later_failure, _ = iterate(run, problem, point)
     return Solution(point, problem.scope.embed(problem.normalised(point), storage.dim), failure or later_failure)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Generator, Iterator
 from .._base.errors import OutOfRangeError
 from .anderson import Anderson
 from .base import Method
+from .newton import newton_points
 from .noda import noda_step
 from .problem import Point, Problem
 
@@ -28,6 +29,7 @@ _GOAL = 1e-10
 class Auto(Method):
     """The default: Anderson mixing while that is fast enough, and Noda's iteration when it is not.
 
+    A large dense or packed tensor first gets Newton's steps, which save passes.
     Each stage starts from the last one's best point. The decisions count steps and never read a clock, so a solve
     is repeatable to the bit.
 
@@ -40,6 +42,8 @@ class Auto(Method):
     name = "auto"
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        if problem.newton_pays:
+            point = yield from newton_points(problem, point)
         for attempt in itertools.count(1):
             point = yield from _mix(problem, point, _TRIAL_STEPS * attempt**2)
             if attempt == 1:

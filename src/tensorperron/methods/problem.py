@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,6 +12,9 @@ from .._base.types import Floats, Mask
 from .._base.wide import Wide
 
 ROUNDOFF = 2.0**-53
+
+# Takes a small change in log x to the change in log g, over the order less one.
+Response = Callable[[Floats], Floats]
 
 
 class BlockSummary(NamedTuple):
@@ -48,6 +52,7 @@ class Problem:
     threads: int
     blocks: Blocks
     jacobian_cost: float  # in contractions
+    newton_pays = False  # whether `move_and_linearise` costs little more than `move`
 
     def move(self, point: Point, step: Floats) -> Point:
         """The point at x * exp(step): one contraction."""
@@ -59,6 +64,10 @@ class Problem:
             return self.move(point, step)
         except OutOfRangeError:
             return None
+
+    def move_and_linearise(self, point: Point, step: Floats) -> tuple[Point, Response] | None:
+        """`move`, with how log g responds there, from the same pass; None if doubles cannot hold that."""
+        return None
 
     def normalised(self, point: Point) -> Floats:
         """The vector with Σ x^power = 1 on each block. Entries that a double cannot hold in full become 0."""
