@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Callable
 from typing import Any
 
 from .._base.checks import thread_count
 from .._kernels.scans import checked_vector
-from .._result import Result
+from .._result import ConvergenceError, Result
 from .._solver.problem import Tally, TensorProblem
 from .._solver.ratios import Ratios
-from .._solver.solve import Options, solve
+from .._solver.solve import Options, Solved, solve
 from ..methods.base import Method
 from ..tensors.tensor import labels_of, storage_of
 from .inputs import solvable
@@ -30,6 +31,7 @@ def spectral_radius(
     progress: bool = False,
     strict: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
+    vector_tol: float | None = None,
 ) -> Result:
     """The spectral radius and Perron vector of a nonnegative tensor or hypergraph, with proved bounds.
 
@@ -63,6 +65,9 @@ def spectral_radius(
         If false, a result that has not converged is returned, not raised.
     checkpoint : path, optional
         A file that the vector is saved to as the solve goes, and that it resumes from.
+    vector_tol : float, optional
+        Also bound each entry of the vector, to ``vector_upper - vector_lower ≤ vector_tol · vector_upper``. An entry
+        under 1e-300 has only an absolute bound. Blocks that tie have no unique vector, and cannot meet this.
 
     Returns
     -------
@@ -74,7 +79,7 @@ def spectral_radius(
     InvalidInputError
         If A is not cubical, an entry is negative or not finite, or an option is out of range.
     ConvergenceError
-        If the tolerance is not met. Its `result` still has valid bounds.
+        If a tolerance is not met. Its `result` still has valid bounds.
 
     Warns
     -----
@@ -92,9 +97,19 @@ def spectral_radius(
     >>> round(r.value, 8), r.lower <= 5 <= r.upper
     (5.0, True)
     """
-    options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint)
+    options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint, vector_tol)
     tensor = solvable(A)
-    return solve(storage_of(tensor), options, labels_of(tensor)).result
+    return proved(solve(storage_of(tensor), options, labels_of(tensor)), options)
+
+
+def proved(solved: Solved, options: Options) -> Result:
+    """The result, which has not converged unless its vector is proved as far as was asked."""
+    if solved.doubt is None or solved.failure:
+        return solved.result
+    result = dataclasses.replace(solved.result, converged=False)
+    if options.strict:
+        raise ConvergenceError(f"vector_tol={options.vector_tol:g} cannot be proved: {solved.doubt}", result)
+    return result
 
 
 def bounds(A: Any, x: Any) -> tuple[float, float]:

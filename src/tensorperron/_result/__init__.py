@@ -6,6 +6,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from .._base.types import Floats
 from .plots import plot_convergence, plot_scores
 
@@ -48,6 +50,8 @@ class Result:
         For the start and each step: iteration, contractions, value, lower, upper and residual.
     labels : list or None
         The node of each index, for a hypergraph.
+    vector_lower, vector_upper : ndarray or None
+        With `vector_tol`, bounds on each entry of the true vector, rounding and normalisation included.
 
     Examples
     --------
@@ -67,6 +71,8 @@ class Result:
     residual: float
     history: list[Step]
     labels: list[Hashable] | None
+    vector_lower: Floats | None = None
+    vector_upper: Floats | None = None
 
     def __repr__(self) -> str:
         return (
@@ -125,7 +131,12 @@ class Result:
         >>> tp.spectral_radius([[1, 2], [4, 3]]).plot_scores(top=1).get_title()
         'Top 1 of 2'
         """
-        return plot_scores(self.vector / (self.vector.sum() or 1), self.labels, top, ax)
+        return plot_scores(self.vector / (self.vector.sum() or 1), self.labels, top, ax, self._score_bounds())
+
+    def _score_bounds(self) -> tuple[Floats, Floats] | None:
+        if self.vector_lower is None or self.vector_upper is None or not self.vector_lower.any():
+            return None
+        return self.vector_lower / self.vector_upper.sum(), np.minimum(self.vector_upper / self.vector_lower.sum(), 1)
 
 
 class ConvergenceError(RuntimeError):

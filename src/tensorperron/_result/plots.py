@@ -42,16 +42,25 @@ def plot_convergence(steps: Sequence[Any], title: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_scores(scores: Floats, labels: Sequence[Hashable] | None, top: int, ax: Axes | None) -> Axes:
+def plot_scores(
+    scores: Floats,
+    labels: Sequence[Hashable] | None,
+    top: int,
+    ax: Axes | None,
+    bounds: tuple[Floats, Floats] | None = None,
+) -> Axes:
     best = np.argsort(-scores, kind="stable")[: whole_number(top, "top", 1)]
     ax = ax or _new_axes(1.2 + 0.22 * min(len(best), 200))
     names = [shown_label(index if labels is None else labels[index]) for index in best]
     names = [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in names]
     ax.barh(range(len(best)), scores[best])
+    if bounds is not None:
+        reach = np.abs([scores[best] - bounds[0][best], bounds[1][best] - scores[best]])
+        ax.errorbar(scores[best], range(len(best)), xerr=reach, fmt="none", ecolor="black", capsize=3)
     ax.set_yticks(range(len(best)), names, parse_math=False, usetex=False)
     ax.set(
         ylim=(len(best) - 0.4, -0.6),
-        xlabel="score (all sum to 1)",
+        xlabel="score (all sum to 1)" + ("" if bounds is None else ", with proved bounds"),
         title=f"Top {len(best)} of {len(scores):,}",
     )
     ax.grid(axis="x", alpha=0.3)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from .._base.blocks import Blocks
 from .._base.errors import InvalidInputError, OutOfRangeError
-from .._base.types import Floats
+from .._base.types import Floats, Ints
+from .._base.wide import Wide
 from ..methods.base import Method
 from ..methods.problem import Point
 from ..tensors.protocol.storage import Storage
@@ -38,7 +39,9 @@ class Run(NamedTuple):
     def problem(
         self, storage: Storage, blocks: Blocks | None = None, goal: Goal = LARGEST_BLOCK, scope: Scope = WHOLE
     ) -> TensorProblem:
-        return TensorProblem(self.make_ratios(storage), self.threads, self.record.tally, blocks, goal, scope)
+        problem = TensorProblem(self.make_ratios(storage), self.threads, self.record.tally, blocks, goal, scope)
+        problem.settled_gap = self.stop.settled_gap(problem.error)
+        return problem
 
     def tightened(self, fraction: float) -> Run:
         return self._replace(stop=self.stop.tightened(fraction))
@@ -50,12 +53,23 @@ class Outcome(NamedTuple):
     paused: bool = False
 
 
+class Support(NamedTuple):
+    """The part of a tensor on which an eigenvector is positive, and that vector with none of its entries lost."""
+
+    storage: Storage
+    x: Floats | Wide
+    indices: Ints | None = None  # in the whole tensor; None for all
+    blocks: Blocks | None = None  # where each has a vector of its own
+    point: Point | None = None  # at x, if it is at hand
+
+
 class Solution(NamedTuple):
     """What a strategy makes of one or more outcomes."""
 
     point: Point
     vector: Floats  # of the whole tensor, normalised
     failure: str | None
+    support: Support | None = None  # None where blocks tie, and the vector is one of many
 
 
 def iterate(run: Run, problem: TensorProblem, point: Point, pause: Callable[[Point], bool] | None = None) -> Outcome:

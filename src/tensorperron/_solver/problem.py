@@ -37,9 +37,10 @@ WHOLE = Scope()
 
 
 class Tally:
-    """The contractions of all the problems of one solve."""
+    """The work on all the problems of one solve."""
 
     contractions = 0
+    jacobians = 0
 
 
 class TensorProblem(Problem):
@@ -89,9 +90,16 @@ class TensorProblem(Problem):
         x = point.wide
         log_value = math.log(point.value) if point.by_block is None else self.blocks.spread(point.by_block.log_values)
         divisors = self.ratios.denominators(x).grown(log_value + log_scale)
+        self._tally.jacobians += 1
         if rough:
             return self.storage.rough_jacobian(x, divisors, self.threads)
         return self.storage.jacobian(x, divisors, None, self.threads)
+
+    def block_bounds(self, point: Point) -> tuple[Floats, Floats]:
+        """What the point proves of each block's radius, rounding included."""
+        relative, absolute = self.ratios.widening
+        lowers, uppers = ([point.lower], [point.upper]) if point.by_block is None else point.by_block[1:3]
+        return np.multiply(lowers, 1 - relative) - absolute, np.multiply(uppers, 1 + relative) + absolute
 
     def is_gradient(self) -> bool:
         return self.blocks.count == 1 and self.storage.is_symmetric(exactly=False)
@@ -123,7 +131,7 @@ class TensorProblem(Problem):
             gap=1.0 if math.isnan(gap) else float(gap),
             spread=float((blocks.max(ratios.excess) - blocks.min(ratios.excess)).max()),
             residual=math.inf if math.isnan(residual) else residual,
-            by_block=BlockSummary(ratios.log_values, ratios.uppers, unsettled),
+            by_block=BlockSummary(ratios.log_values, ratios.lowers, ratios.uppers, unsettled),
         )
 
     def _contract(self, x: Wide) -> tuple[Floats | Wide, Wide]:

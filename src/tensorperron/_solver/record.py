@@ -44,10 +44,10 @@ class Record:
         """The steps so far were on a stand-in for the tensor, and proved nothing of it."""
         self.lower, self.upper = 0.0, math.inf
 
-    def result(self, point: Point, vector: Floats, converged: bool, scale_residuals: bool = True) -> Result:
+    def result(self, point: Point, vector: Floats, converged: bool) -> Result:
         """Scaling the residuals may take a pass over the tensor, to find its largest entry."""
         lower, upper, history = self.lower, self.upper, self._history
-        log_largest = self._storage.log_largest if scale_residuals else None
+        log_largest = self._storage.log_largest
         for step, count, value, low, high, relative in self._rows[len(history) :]:
             residual = scaled_residual(value, relative, log_largest)
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.

@@ -16,7 +16,7 @@ from .._base.wide import Wide
 from ..methods.problem import Point
 from ..tensors.principal import restrict
 from ..tensors.protocol.storage import Storage
-from .driver import Outcome, Run, Solution, iterate
+from .driver import Outcome, Run, Solution, Support, iterate
 from .goals import LARGEST_BLOCK, EveryBlock, Goal
 from .problem import Scope, TensorProblem
 from .substitution import substituted
@@ -30,18 +30,19 @@ _LONG_CHAIN = 50
 def solve_reducible(run: Run, storage: Storage, blocks: Blocks, start: Floats | Wide) -> Solution:
     storage = storage.for_blocks()
     # Without symmetry a second solve may follow, and needs the other half of the tolerance.
-    first_stage = run if storage.symmetric else run.tightened(0.5)
+    first_stage = run if storage.undirected else run.tightened(0.5)
     stages = _drop_settled_blocks(first_stage, storage, blocks, start, LARGEST_BLOCK)
     problem, (point, failure, _) = deque(stages, maxlen=1).pop()
     x = problem.scope.embed(problem.normalised(point), storage.dim)
     contending = np.ones(problem.dim) if point.by_block is None else point.by_block.unsettled[problem.blocks.labels]
     tied = blocks.max(problem.scope.embed(contending, storage.dim)) > 0
-    support = None
-    if not storage.symmetric:
+    support, is_unique = None, np.count_nonzero(tied) == 1
+    if not storage.undirected:
         tied, support = _choose_sources(storage, blocks, tied, run.threads)
     if support is None:
         x[~tied[blocks.labels]] = 0
-        return Solution(point, x * np.count_nonzero(tied) ** (-1 / problem.power), failure)
+        x *= np.count_nonzero(tied) ** (-1 / problem.power)
+        return Solution(point, x, failure, _support(problem, point, contending > 0) if is_unique else None)
 
     # On the support the eigenvector is positive, and every method converges to it.
     guess, solved = Wide.of(np.ones(storage.dim)), point.wide
@@ -56,17 +57,28 @@ def solve_reducible(run: Run, storage: Storage, blocks: Blocks, start: Floats | 
         with contextlib.suppress(MemoryError):
             point = substituted(problem, point, source, radius)
     point, later_failure, _ = iterate(run, problem, point)
-    return Solution(point, problem.scope.embed(problem.normalised(point), storage.dim), failure or later_failure)
+    x = problem.scope.embed(problem.normalised(point), storage.dim)
+    found = Support(problem.storage, point.x, support, point=point) if is_unique else None
+    return Solution(point, x, failure or later_failure, found)
+
+
+def _support(problem: TensorProblem, point: Point, dominant: Mask) -> Support:
+    indices = problem.scope.indices
+    assert indices is not None
+    if dominant.all():
+        return Support(problem.storage, point.x, indices, point=point)
+    return Support(restrict(problem.storage, np.flatnonzero(dominant)), point.wide.take(dominant), indices[dominant])
 
 
 def solve_each_block(run: Run, storage: Storage, blocks: Blocks, start: Floats | Wide) -> Solution:
     """The Perron vector of every block of a symmetric tensor, each with Σ x^m = 1."""
     x, goal = np.zeros(storage.dim), EveryBlock(run.stop.settled_gap(run.make_ratios(storage).widening.relative))
+    wide = Wide.of(np.ones(storage.dim))
     for problem, outcome in _drop_settled_blocks(run, storage, blocks, start, goal):
         x[problem.scope.indices] = problem.normalised(outcome.point)
-    return Solution(
-        dataclasses.replace(outcome.point, value=max(outcome.point.value, run.record.lower)), x, outcome.failure
-    )
+        wide.put(problem.scope.indices, outcome.point.wide)
+    point = dataclasses.replace(outcome.point, value=max(outcome.point.value, run.record.lower))
+    return Solution(point, x, outcome.failure, Support(storage, wide, blocks=blocks))
 
 
 def _drop_settled_blocks(
@@ -75,7 +87,7 @@ def _drop_settled_blocks(
     """Iterate on all blocks at once. Yields each time that the settled ones are dropped, and at the end."""
     index: Ints = np.arange(storage.dim)
     scope, last_drop = Scope(index), None
-    if not storage.symmetric:
+    if not storage.undirected:
         storage = restrict(storage, index, blocks)
 
     def worth_dropping(point: Point) -> bool:

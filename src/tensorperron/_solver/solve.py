@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._base.checks import thread_count, whole_number
+from .._base.checks import number_between, thread_count, whole_number
 from .._base.errors import InvalidInputError, warn
 from .._base.types import Floats, Labels, label_list
 from .._base.wide import Wide
@@ -28,6 +29,9 @@ from .record import Record
 from .stop_rules import stop_rule
 from .strategies import Strategy, solve_dominant, solve_through_stand_in
 
+if TYPE_CHECKING:
+    from .enclosure import Enclosure
+
 
 class Options(NamedTuple):
     """The options of `spectral_radius`, and watchers to call at each step."""
@@ -42,12 +46,14 @@ class Options(NamedTuple):
     progress: bool = False
     strict: bool = True
     checkpoint: str | os.PathLike[str] | None = None
+    vector_tol: float | None = None
     watchers: tuple[Watcher, ...] = ()
 
 
 class Solved(NamedTuple):
     result: Result
     failure: str | None  # why it has not converged
+    doubt: str | None = None  # why the vector's bounds are wider than `vector_tol`
 
 
 def solve(
@@ -56,24 +62,31 @@ def solve(
     labels: Labels | None = None,
     strategy: Strategy | None = None,
     make_ratios: Callable[[Storage], Ratios] = Ratios,
-    scale_residuals: bool = True,
 ) -> Solved:
-    """A caller that will not show the residuals can spare the pass that scales them."""
     storage, x0 = storage.for_one_solve(), options.x0
     run = _new_run(storage, labels, options, make_ratios)
     start = np.ones(storage.dim) if x0 is None else checked_vector(x0, storage.dim, "x0", positive=True)
     if not storage.dim:
         nodes = None if labels is None else label_list(labels)
-        return Solved(Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], nodes), None)
+        empty = Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], nodes)
+        if options.vector_tol is not None:
+            empty = dataclasses.replace(empty, vector_lower=np.zeros(0), vector_upper=np.zeros(0))
+        return Solved(empty, None)
     if strategy is None:
         # The steps on a stand-in prove nothing yet, so they are not for a callback to see.
         may_stand_in = isinstance(run.method, Auto) and options.stop == "bounds" and options.callback is None
         strategy = solve_through_stand_in if may_stand_in else solve_dominant
     if options.checkpoint is None and not options.progress:
-        point, vector, failure = strategy(run, storage, start)
+        solution = strategy(run, storage, start)
     else:
-        point, vector, failure = _with_progress_and_checkpoint(strategy, run, storage, start, options)
-    result = run.record.result(point, vector, failure is None, scale_residuals or failure is not None)
+        solution = _with_progress_and_checkpoint(strategy, run, storage, start, options)
+    failure, enclosure = solution.failure, None
+    if options.vector_tol is not None:
+        enclosure = _enclosure(strategy, run, storage, solution, options.vector_tol)
+    result = run.record.result(solution.point, solution.vector, not failure)
+    if enclosure is not None:
+        vector, lower, upper, _ = enclosure
+        result = dataclasses.replace(result, vector=vector, vector_lower=lower, vector_upper=upper)
     if failure and options.strict:
         raise ConvergenceError(f"{failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result)
     if options.stop == "residual" and not failure:
@@ -83,7 +96,21 @@ def solve(
             f"rounding puts the default tolerance of {run.stop.tol:g} out of reach for this input: the radius is "
             f"proved to a relative gap of {run.record.gap:.1e}; a larger tol (--tol) accepts that without this warning"
         )
-    return Solved(result, failure)
+    return Solved(result, failure, enclosure and enclosure.doubt)
+
+
+def _enclosure(strategy: Strategy, run: Run, storage: Storage, solution: Solution, tol: float) -> Enclosure:
+    from .enclosure import enclose, proving  # few solves need it
+
+    run = proving(run)
+    if solution.support is None and not solution.failure and solution.point.gap > 0:
+        # Blocks that tie within the tolerance may part when it is as tight as can be.
+        record = Record(storage, run.method.name, None)
+        record.tally = run.record.tally
+        tightest = run._replace(stop=stop_rule("bounds", storage, None).tightened(0), record=record)
+        again = strategy(tightest, storage, np.where(solution.vector > 0, solution.vector, 1.0))
+        solution = solution if again.support is None or again.failure else again
+    return enclose(run, solution, tol)
 
 
 def _new_run(
@@ -95,6 +122,8 @@ def _new_run(
         raise InvalidInputError(
             f"method {method.name!r} needs a Jacobian, which a TensorOperator does not have; use 'auto'"
         )
+    if options.vector_tol is not None:
+        number_between(options.vector_tol, "vector_tol", 0, 1)
     watchers = options.watchers
     if options.callback is not None:
         watchers += (_reporter(options.callback, storage.dim),)

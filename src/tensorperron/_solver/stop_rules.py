@@ -24,7 +24,7 @@ class StopRule:
         self.tol = DEFAULT_TOL if tol is None else tol
 
     def tightened(self, fraction: float) -> StopRule:
-        return type(self)(self.storage, self._asked, fraction)
+        return type(self)(self.storage, self._asked, self.fraction * fraction)
 
     def accepts(self, reached: float, error: float) -> bool:
         """A tolerance that nobody asked for gives way to what rounding allows."""

@@ -8,7 +8,7 @@ from .._base.types import Floats
 from .._base.wide import Wide
 from ..tensors.protocol.probing import probe_blocks, require_accuracy
 from ..tensors.protocol.storage import Storage
-from .driver import Outcome, Run, Solution, iterate
+from .driver import Outcome, Run, Solution, Support, iterate
 from .problem import TensorProblem
 from .reducible import solve_reducible
 
@@ -60,4 +60,5 @@ def solve_through_stand_in(run: Run, storage: Storage, start: Floats | Wide) -> 
 
 
 def _solution(problem: TensorProblem, outcome: Outcome) -> Solution:
-    return Solution(outcome.point, problem.normalised(outcome.point), outcome.failure)
+    point = outcome.point
+    return Solution(point, problem.normalised(point), outcome.failure, Support(problem.storage, point.x, point=point))

@@ -51,6 +51,14 @@ class Auto(Method):
             point = yield from _solve_linearised(problem, point, 100 * attempt)
 
 
+class NodaFirst(Auto):
+    """For a problem next to one that has already needed Noda."""
+
+    def points(self, problem: Problem, point: Point) -> Iterator[Point]:
+        point = yield from _solve_linearised(problem, point, 100)
+        yield from super().points(problem, point)
+
+
 def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:
     """Anderson, until the steps that it still needs, or has taken, cost more than Noda's would."""
     budget, spreads = _NODA_STEPS * problem.jacobian_cost, [best.spread]

@@ -11,8 +11,9 @@ from .base import Method
 from .m_matrix import m_matrix
 from .problem import Point, Problem
 
-# The shift's distance above the largest ratio, which keeps the matrix nonsingular.
-_MARGIN = 1e-14
+# The shift's distance above the largest ratio keeps the matrix nonsingular. A solve magnifies rounding by its inverse,
+# which could tip the balance between parts that tie; so it is as wide as the tolerance allows, within these.
+_MARGINS = 1e-14, 2e-11
 _MOST_SOLVES = 30
 
 
@@ -41,7 +42,8 @@ class Noda(Method):
 
 def noda_step(problem: Problem, point: Point, rough: bool = False) -> Floats | None:
     blocks = problem.blocks
-    shift = blocks.spread(blocks.max(point.excess)) + _MARGIN
+    margin = min(max(problem.settled_gap / 4, _MARGINS[0]), _MARGINS[1])
+    shift = blocks.spread(blocks.max(point.excess)) + margin
     slack = -np.expm1(point.excess - shift)
     if (links := problem.jacobian(point, shift, rough)) is None:
         return None

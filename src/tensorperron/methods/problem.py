@@ -21,6 +21,7 @@ class BlockSummary(NamedTuple):
     """What a point knows of each diagonal block."""
 
     log_values: Floats  # log λ
+    lowers: Floats  # what is proved of the radius, before rounding is allowed for
     uppers: Floats  # the largest ratio
     unsettled: Mask  # whether the block still needs work
 
@@ -52,6 +53,7 @@ class Problem:
     threads: int
     blocks: Blocks
     jacobian_cost: float  # in contractions
+    settled_gap = 1e-10  # the relative distance under which ratios count as equal
     newton_pays = False  # whether `move_and_linearise` costs little more than `move`
 
     def move(self, point: Point, step: Floats) -> Point:

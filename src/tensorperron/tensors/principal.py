@@ -27,8 +27,11 @@ class Principal(Storage):
         self._whole, self._index = whole, index
         self._within = np.full(whole.dim, -1, np.int32)
         self._within[index] = 0 if blocks is None else blocks.labels
-        # No entry of a symmetric tensor crosses its blocks.
-        self._has_crossings = blocks is not None and blocks.count > 1 and not whole.symmetric
+        self._has_crossings = blocks is not None and blocks.count > 1 and not whole.undirected
+
+    @property
+    def undirected(self) -> bool:
+        return self._whole.undirected
 
     def _padded(self, x: Wide, filler: float) -> Wide:
         padded = Wide.of(np.full(self._whole.dim, filler))

@@ -11,6 +11,11 @@ from .extended_range import ExtendedRange
 
 
 class BlockStructure(ExtendedRange):
+    @property
+    def undirected(self) -> bool:
+        """Whether every link goes both ways, so that no entry crosses the blocks."""
+        return self.symmetric
+
     def find_blocks(self, threads: int) -> Blocks | None:
         """The weakly irreducible diagonal blocks. With None, the solver probes for them if it has to."""
         return None

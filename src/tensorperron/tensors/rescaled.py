@@ -1,0 +1,60 @@
+"""A tensor whose outputs are each multiplied by a factor of their own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._base.blocks import Blocks
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide
+from .principal import restrict
+from .protocol.contraction import Rounding
+from .protocol.storage import Storage
+
+
+class Rescaled(Storage):
+    """factors ∘ (A + shift I), for positive factors that may each carry a few roundings. The blocks are A's."""
+
+    def __init__(self, inner: Storage, factors: Floats, shift: float = 0) -> None:
+        self._inner, self._factors, self._shift = inner, factors, shift
+        self.order, self.dim, self.has_exact_jacobian = inner.order, inner.dim, inner.has_exact_jacobian
+        depth = max(inner.rounding.depth, inner.order) + 8
+        self.rounding = Rounding(depth, inner.rounding.floor * max(float(factors.max()), 1))
+
+    @property
+    def undirected(self) -> bool:
+        return self._inner.undirected
+
+    def contract(self, x: Floats, threads: int) -> Floats:
+        g = self._inner.contract(x, threads)
+        with np.errstate(all="ignore"):
+            return self._factors * (g + self._shift * x ** (self.order - 1) if self._shift else g)
+
+    def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
+        g = self._inner.contract_wide(x, within, threads)
+        if self._shift:
+            g = g.plus(x.power(self.order - 1).times(Wide.of(self._shift)))
+        return g.times(Wide.of(self._factors))
+
+    def jacobian_cost(self) -> float:
+        return self._inner.jacobian_cost()
+
+    def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
+        return self._inner.jacobian(x, divisors.over(Wide.of(self._factors)), within, threads)
+
+    def find_blocks(self, threads: int) -> Blocks | None:
+        return self._inner.find_blocks(threads)
+
+    def closure(self, seeds: Mask, threads: int) -> Ints:
+        return self._inner.closure(seeds, threads)
+
+    def crosses_blocks(self, labels: Ints, support: Mask, threads: int) -> bool:
+        return self._inner.crosses_blocks(labels, support, threads)
+
+    def for_blocks(self) -> Storage:
+        return Rescaled(self._inner.for_blocks(), self._factors, self._shift)
+
+    def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage:
+        return Rescaled(restrict(self._inner, index, blocks), self._factors[index], self._shift)
