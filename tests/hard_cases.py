@@ -146,3 +146,12 @@ def block_triangular(array, split):
     for axis in range(1, array.ndim):
         np.moveaxis(array, axis, 1)[split:, :split] = 0
     return array
+
+
+def barbell(clique, inner, size=2, hanging=None):
+    """Two cliques joined by a loose path with `inner` joints; one more edge may hang on the joint of that number."""
+    edges = [list(edge) for start in (0, clique) for edge in itertools.combinations(range(start, start + clique), size)]
+    fresh = itertools.count(2 * clique + inner)
+    joints = [0, *range(2 * clique, 2 * clique + inner), clique]
+    edges += [[a, b, *itertools.islice(fresh, size - 2)] for a, b in itertools.pairwise(joints)]
+    return edges + ([[joints[hanging], *itertools.islice(fresh, size - 1)]] if hanging else [])

@@ -84,3 +84,25 @@ def random_case(seed, decades=16):
     if seed % 3 == 0:
         array = array[tuple(np.sort(np.indices(array.shape), axis=0))]
     return rng, array, seed % 3 == 0
+
+
+def precise_vector(array, start):
+    """The positive eigenvector with sum 1, to 60 digits: Noda's iteration in mpmath, until the ratios agree."""
+    import mpmath
+
+    order, dim, entries = array.ndim, len(array), np.argwhere(array).tolist()
+    with mpmath.workdps(130):
+        x = [mpmath.mpf(value) or mpmath.mpf(1e-300) for value in start]
+        for _ in range(300):
+            W = mpmath.zeros(dim)
+            for head, *tail in entries:
+                term = array[head, *tail].item() * mpmath.fprod(x[j] / x[head] for j in tail) / (order - 1)
+                for j in tail:
+                    W[head, j] += term
+            ratios = W * mpmath.ones(dim, 1)
+            if max(ratios) / min(ratios) - 1 < 1e-100:
+                return [value / mpmath.fsum(x) for value in x]
+            shifted = max(ratios) * (1 + mpmath.mpf(1e-110)) * mpmath.eye(dim) - W
+            u = mpmath.lu_solve(shifted, mpmath.ones(dim, 1))
+            x = [x[i] * mpmath.root(u[i] / max(u), order - 1) for i in range(dim)]
+    raise AssertionError("the oracle did not converge")

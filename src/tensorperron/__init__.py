@@ -13,6 +13,7 @@ __all__ = [
     "InvalidInputError",
     "KruskalTensor",
     "Result",
+    "Scores",
     "SparseTensor",
     "SymmetricTensor",
     "TensorOperator",
@@ -35,6 +36,7 @@ _HOMES = {
     "InvalidInputError": "._base.errors",
     "get_include": "._capi.build_flags",
     "h_eigenvector_centrality": "._centrality.h_eigenvector",
+    "Scores": "._centrality.scores",
     "Hypergraph": "._hypergraph.hypergraph",
     "bounds": "._radius.spectral",
     "spectral_radius": "._radius.spectral",
@@ -57,6 +59,7 @@ if _TYPE_CHECKING:
     from ._base.errors import InvalidInputError
     from ._capi.build_flags import get_include
     from ._centrality.h_eigenvector import h_eigenvector_centrality
+    from ._centrality.scores import Scores
     from ._hypergraph.hypergraph import Hypergraph
     from ._radius.spectral import bounds, spectral_radius
     from ._result import ConvergenceError, Result

@@ -36,7 +36,12 @@ def test_json_has_the_results_attributes(command):
     status, found, _ = command(PROBLEM3, "--json", "--method", "bb2", "--tol", "1e-6", "--threads", 1)
     result = tp.spectral_radius(tp.read(PROBLEM3), method="bb2", tol=1e-6)
     assert status == 0
-    assert set(found) == {field.name for field in dataclasses.fields(result)} | {"scores", "read_as"}
+    assert set(found) == {field.name for field in dataclasses.fields(result)} | {
+        "scores",
+        "read_as",
+        "scores_lower",
+        "scores_upper",
+    }
     assert (found["value"], found["vector"], found["method"]) == (result.value, result.vector.tolist(), "bb2")
     assert found["history"] == [step._asdict() for step in result.history]
 
@@ -57,7 +62,7 @@ def test_scores_stay_text_in_a_spreadsheet(command, tmp_path):
         assert command(tmp_path / "in.csv", "--scores", tmp_path / name)[0] == 0
     with open(tmp_path / "out.csv", encoding="utf-8-sig", newline="") as file:
         header, *rows = csv.reader(file)
-    assert (header, rows[0][0]) == (["label", "score"], "007")
+    assert (header, rows[0][0]) == (["label", "score", "lower", "upper", "rank"], "007")
     assert {row[0] for row in rows} == {"'=1+1", "007", "-5", "'@x", "é", "a,b", "'-x"}
     assert sorted(float(row[1]) for row in rows) == sorted(np.load(tmp_path / "out.npy"))
 

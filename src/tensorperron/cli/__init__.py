@@ -14,14 +14,14 @@ from .._adapters.tensors import as_tensor
 from .._base.checks import whole_number
 from .._base.errors import InvalidInputError, collected_notes
 from .._base.text import printable
-from .._base.types import Floats
 from .._capi.build_flags import compiler_flags, linker_flags
-from .._centrality.artefacts import warn_if_zero
-from .._centrality.h_eigenvector import rank
+from .._centrality.artefacts import warn_if_undetermined, warn_if_zero
+from .._centrality.components import Ranked, Request, rank_quietly
+from .._centrality.h_eigenvector import rank_by_h
 from .._hypergraph.hypergraph import Hypergraph, edges_of
-from .._result import Result
+from .._solver.enclosure import TIED
 from .._solver.progress import ProgressBar
-from .._solver.solve import Options, solve
+from .._solver.solve import Options
 from .._tables.options import ReadOptions
 from ..io import read
 from ..tensors.tensor import Tensor, labels_of, storage_of
@@ -82,13 +82,15 @@ def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
         account = "; ".join(dict.fromkeys(notes)) or "split among the workers"
         description = f"{printable(name)}: {_describe(subject, arguments)}\nread as: {printable(account)}"
         bar.text = "starting"
-        result, scores, failure = _solve(subject, arguments, bar)
+        (result, failure, _), ranking = _solve(subject, arguments, bar)
     if arguments.scores:
-        output.write_scores(arguments.scores, result, scores)
+        output.write_scores(arguments.scores, result, ranking)
     if arguments.plot:
-        output.write_plot(arguments.plot, result, scores, top)
+        output.write_plot(arguments.plot, result, ranking, top)
     _say(
-        output.as_json(result, scores, account) if arguments.json else output.summary(description, result, scores, top),
+        output.as_json(result, ranking, account)
+        if arguments.json
+        else output.summary(description, result, ranking, top),
         sys.stdout,
     )
     return (_NOT_CONVERGED, f"not converged: {failure}") if failure else (_SOLVED, None)
@@ -138,9 +140,7 @@ def _describe(subject: Tensor | Hypergraph, arguments: argparse.Namespace) -> st
     return f"{'symmetric ' * subject.symmetric}tensor of order {subject.order}, dimension {subject.dim:,}"
 
 
-def _solve(
-    subject: Tensor | Hypergraph, arguments: argparse.Namespace, bar: ProgressBar
-) -> tuple[Result, Floats, str | None]:
+def _solve(subject: Tensor | Hypergraph, arguments: argparse.Namespace, bar: ProgressBar) -> Ranked:
     options = Options(
         arguments.method,
         arguments.tol,
@@ -153,11 +153,10 @@ def _solve(
     )
     if arguments.signless_laplacian:
         subject = subject.signless_laplacian()  # type: ignore[union-attr]
-    tensor = as_tensor(subject)
+    tensor, request = as_tensor(subject), Request(options, arguments.per_component, arguments.score_tol)
     if labels_of(tensor) is not None or arguments.per_component:
-        (result, failure), scores = rank(tensor, arguments.per_component, options)
-    else:
-        result, failure = solve(storage_of(tensor), options)
-        scores = result.vector / result.vector.sum()
-        warn_if_zero(result)
-    return result, scores, failure
+        return rank_by_h(tensor, request)
+    solved, ranking = rank_quietly(storage_of(tensor), None, None, request)
+    if not warn_if_zero(solved.result) and solved.doubt != TIED:  # ties are usual in a tensor, and the summary says so
+        warn_if_undetermined(solved, ranking, request.score_tol)
+    return Ranked(solved, ranking)

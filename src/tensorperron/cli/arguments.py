@@ -6,6 +6,7 @@ import argparse
 from typing import NoReturn
 
 from .._base.text import printable
+from .._centrality.components import SCORE_TOL
 from .._tables.options import LAYOUTS
 from .._version import __version__
 from ..io import FORMATS
@@ -15,6 +16,13 @@ from ..methods.presets import PRESETS
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         super().error(printable(message))  # it may quote an argument
+
+
+def _number_or_none(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor none") from None
 
 
 def parser() -> argparse.ArgumentParser:
@@ -36,6 +44,13 @@ def parser() -> argparse.ArgumentParser:
         choices=["bounds", "residual"],
         default="bounds",
         help="what --tol applies to; default: bounds",
+    )
+    add(
+        "--score-tol",
+        type=_number_or_none,
+        default=SCORE_TOL,
+        metavar="TOL",
+        help="prove each score to this fraction of itself, or none; default: 1e-4",
     )
     add("--max-iter", type=int, metavar="N", help="the most steps to take")
     add("--threads", type=int, metavar="N", help="default: all cores")

@@ -16,7 +16,7 @@ import numpy as np
 from .._base.atomic import replacing
 from .._base.errors import InvalidInputError
 from .._base.text import shown_label
-from .._base.types import Floats
+from .._centrality.ranking import Ranking
 from .._result import Result
 from .._result.plots import NO_MATPLOTLIB, plot_scores
 
@@ -46,7 +46,7 @@ def _names(result: Result) -> Sequence[Hashable]:
     return range(len(result.vector)) if result.labels is None else result.labels
 
 
-def summary(description: str, result: Result, scores: Floats, top: int) -> str:
+def summary(description: str, result: Result, ranking: Ranking, top: int) -> str:
     state = "converged" if result.converged else "NOT converged"
     lines = [
         description,
@@ -54,34 +54,43 @@ def summary(description: str, result: Result, scores: Floats, top: int) -> str:
         f"bounds: {result.lower!r} ≤ ρ ≤ {result.upper!r}",
         f"{state} by {result.method} in {result.iterations} steps, {result.contractions} contractions",
     ]
-    if len(best := np.argsort(-scores, kind="stable")[:top]):
+    (best, ranks), scores = ranking.ranks(), ranking.scores
+    best, is_unproved = best[:top], (np.bincount(ranks)[ranks][:top] > 1) & (ranking.lower is not None)
+    lines.append(ranking.verdict() + ("; ? marks a rank that is not proved" if is_unproved.any() else ""))
+    if len(best):
         kind = "indices (from 0)" if result.labels is None else "nodes"
         lines.append(f"top {len(best)} of {len(scores):,} {kind}, by score:")
         names = _names(result)
-        lines += [f"  {scores[at]:<12.6g} {shown_label(names[at])}" for at in best]
+        for at, mark in zip(best, np.where(is_unproved, "?", " "), strict=True):
+            lines.append(f"{mark} {scores[at]:<12.6g} {shown_label(names[at])}")
     return "\n".join(lines)
 
 
-def as_json(result: Result, scores: Floats, account: str) -> str:
+def as_json(result: Result, ranking: Ranking, account: str) -> str:
     def finite(record: dict[str, Any]) -> dict[str, Any]:
         return {key: None if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
 
     record = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-    record |= {
-        "vector": result.vector.tolist(),
-        "history": [finite(step._asdict()) for step in result.history],
-    }
-    return json.dumps(finite(record) | {"scores": scores.tolist(), "read_as": account}, default=repr)
+    record["history"] = [finite(step._asdict()) for step in result.history]
+    vector_bounds = {name: record.pop(name) for name in ("vector_lower", "vector_upper")}
+    record |= {"scores": ranking.scores, "read_as": account, **vector_bounds}
+    record |= {"scores_lower": ranking.lower, "scores_upper": ranking.upper}
+    lists = {key: value.tolist() for key, value in record.items() if isinstance(value, np.ndarray)}
+    return json.dumps(finite(record) | lists, default=repr)
 
 
-def write_scores(path: str, result: Result, scores: Floats) -> None:
+def write_scores(path: str, result: Result, ranking: Ranking) -> None:
     with replacing(path) as file:
         if _suffix(path) == ".npy":
-            np.save(file, scores)
+            np.save(file, ranking.scores)
             return
-        names, best_first = _names(result), np.argsort(-scores, kind="stable")
-        lines = [f"{'index' if result.labels is None else 'label'},score"]
-        lines += [f"{_csv_cell(names[at])},{float(scores[at])!r}" for at in best_first]
+        names, (best_first, ranks) = _names(result), ranking.ranks()
+        columns = {"index" if result.labels is None else "label": [_csv_cell(names[at]) for at in best_first]}
+        columns["score"] = ranking.scores[best_first].tolist()
+        if ranking.lower is not None and ranking.upper is not None:
+            columns["lower"], columns["upper"] = ranking.lower[best_first].tolist(), ranking.upper[best_first].tolist()
+            columns["rank"] = ranks.tolist()
+        lines = [",".join(map(str, row)) for row in (columns, *zip(*columns.values(), strict=True))]
         text = "\r\n".join(lines) + "\r\n"
         # Excel takes a file for UTF-8 only if it has the mark.
         file.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
@@ -98,13 +107,14 @@ def _csv_cell(label: Hashable) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def write_plot(path: str, result: Result, scores: Floats, top: int) -> None:
+def write_plot(path: str, result: Result, ranking: Ranking, top: int) -> None:
     from matplotlib.figure import Figure
 
     top = min(max(top, 1), 200)
-    figure = Figure((11, max(4, 1.2 + 0.22 * min(top, len(scores)))), layout="constrained")
+    figure = Figure((11, max(4, 1.2 + 0.22 * min(top, len(ranking.scores)))), layout="constrained")
     left, right = figure.subplots(1, 2)
     result.plot_convergence(left)
-    plot_scores(scores, result.labels, top, right)
+    bounds = None if ranking.lower is None or ranking.upper is None else (ranking.lower, ranking.upper)
+    plot_scores(ranking.scores, result.labels, top, right, bounds)
     with replacing(path) as file:
         figure.savefig(file, format=_suffix(path)[1:], dpi=120)
