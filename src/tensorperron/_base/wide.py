@@ -59,6 +59,15 @@ class Wide(NamedTuple):
         square = half.times(half)
         return square.times(self) if count & 1 else square
 
+    def root(self, degree: float) -> Wide:
+        """To about 4 / degree + 4 roundings at any range, since the exponent is divided exactly."""
+        is_zero = self.fraction == 0
+        exponent = np.where(is_zero, 0, self.exponent)
+        remainder = np.fmod(exponent, degree)
+        rest = (np.log2(np.where(is_zero, 1, self.fraction)) + remainder) / degree
+        whole = np.rint((exponent - remainder) / degree) + np.floor(rest)
+        return Wide.of(np.where(is_zero, 0, np.exp2(rest - np.floor(rest))), whole.astype(np.int64))
+
     def log(self) -> Floats:
         with np.errstate(divide="ignore"):
             return np.log(self.fraction) + _LN2 * self.exponent

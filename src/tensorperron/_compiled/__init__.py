@@ -8,6 +8,7 @@ from .dense_derivative import DenseDerivative
 from .elimination import Elimination
 from .fields import gather_members, split_fields
 from .graph import cut_off_small_sinks, join_rows, propagate, strong_components, substitute
+from .incidence import IncidenceKernel
 from .jacobian import jacobian_factors
 from .kernel import Kernel
 from .loops import instruction_set, instruction_sets, use_instruction_set
@@ -27,6 +28,7 @@ __all__ = [
     "DenseDerivative",
     "DenseKernel",
     "Elimination",
+    "IncidenceKernel",
     "Kernel",
     "Mixer",
     "MultiIndices",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .contractions import DenseKernel, Kernel, MultiIndices, PackedKernel, fold_multiplicities
 from .derivatives import DenseDerivative, PackedDerivative
+from .incidence import IncidenceKernel
 from .linear import Elimination, Mixer
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
 from .structure import (
@@ -28,6 +29,7 @@ __all__ = [
     "DenseDerivative",
     "DenseKernel",
     "Elimination",
+    "IncidenceKernel",
     "Kernel",
     "Mixer",
     "MultiIndices",

@@ -77,6 +77,10 @@ class Rows(Compiled, SumOfParts):
     def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         return Wide.of(*kernels.contract_wide(self._terms, x, within, threads))
 
+    def terms(self, x: Wide, divisors: Wide, threads: int) -> Floats:
+        """What each row adds at each of its members, over that member's divisor."""
+        return kernels.jacobian_factors(self._terms, x, divisors, None, threads)[0]
+
     def jacobian_cost(self) -> float:
         return 60 if self.rows.offsets is None else 50
 

@@ -1,0 +1,30 @@
+"""The reference for ext/incidence."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .contractions import Kernel, add_up
+from .update import Array
+
+
+class IncidenceKernel(Kernel):
+    def __init__(
+        self, members: Array, offsets: Array | None, width: int, weights: Array, dim: int, power: float | None = None
+    ) -> None:
+        self.members, self.weights, self.power = members, weights, power
+        self.starts = np.arange(len(weights) + 1) * width if offsets is None else offsets
+        self._describe(2, dim, len(weights), 48 + width * max(power or 1, 1), len(members))
+
+    @np.errstate(all="ignore")
+    def contract(self, x: Array, threads: int = 1) -> Array:
+        terms, sizes = np.zeros(len(self.members)), np.diff(self.starts)
+        for size in np.unique(sizes):
+            at = self.starts[:-1][sizes == size, None] + np.arange(size)
+            own = x[self.members[at]]
+            if self.power is None:
+                terms[at[:, 1:]] += own.cumsum(axis=1)[:, :-1]
+                terms[at[:, :-1]] += own[:, ::-1].cumsum(axis=1)[:, -2::-1] if size > 1 else 0
+            else:
+                terms[at] = own.sum(axis=1, keepdims=True) ** self.power
+        return add_up(self.members, terms * np.repeat(self.weights, sizes), self.dim)
