@@ -118,3 +118,11 @@ def from_factors(weights: Any, factors: Any) -> Tensor:
         return KruskalTensor([factor.T for factor in rows], weights)
     add_outer_products(dense := new_dense(len(rows), rows[0].shape[1]), rows, weights)
     return DenseTensor(dense)
+
+
+def as_hypergraph(H: Any, measure: str) -> Hypergraph:
+    """For a measure that needs the edges themselves."""
+    subject = as_subject(as_network(H))
+    if not isinstance(subject, Hypergraph):
+        raise InvalidInputError(f"{measure} needs a hypergraph or its edges, and this is a tensor or a directed graph")
+    return subject

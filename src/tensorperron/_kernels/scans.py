@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,11 @@ from .._base.arrays import real_array
 from .._base.errors import InvalidInputError
 from .._base.types import Floats
 from . import kernels
+
+_ON_THE_DIAGONAL = (
+    ". For a negative diagonal use dominant_eigenvalue, which takes an array, a SciPy matrix, or the rest of any "
+    "tensor with diagonal="
+)
 
 
 def entry_range(
@@ -30,7 +36,9 @@ def entry_range(
             break
     value = float(chunk[bad[0]])
     fault = "NaN" if math.isnan(value) else "infinite" if math.isinf(value) else "negative"
-    raise InvalidInputError(f"{locate(start + int(bad[0]))} is {fault} ({value}); it must be finite and nonnegative")
+    place = locate(start + int(bad[0]))
+    advice = _ON_THE_DIAGONAL if fault == "negative" and re.match(r"entry \((\d+)(, \1)+\)(?! of)", place) else ""
+    raise InvalidInputError(f"{place} is {fault} ({value}); it must be finite and nonnegative{advice}")
 
 
 def name_entry(index: Any) -> str:

@@ -102,6 +102,14 @@ def spectral_radius(
     return proved(solve(storage_of(tensor), options, labels_of(tensor)), options)
 
 
+def raise_if_failed(solved: Solved, options: Options) -> Solved:
+    """For a solve that ran without `strict`, because its result had still to be translated."""
+    result = solved.result
+    if solved.failure and options.strict:
+        raise ConvergenceError(f"{solved.failure}; the value lies in [{result.lower!r}, {result.upper!r}]", result)
+    return solved
+
+
 def proved(solved: Solved, options: Options) -> Result:
     """The result, which has not converged unless its vector is proved as far as was asked."""
     if solved.doubt is None or solved.failure:
