@@ -19,16 +19,23 @@ __all__ = [
     "TensorOperator",
     "__version__",
     "bounds",
+    "clique_eigenvector_centrality",
+    "dominant_eigenvalue",
+    "edge_shares",
     "gallery",
     "get_include",
     "h_eigenvector_centrality",
     "instruction_set",
+    "is_m_tensor",
+    "lp_spectral_radius",
     "methods",
+    "node_edge_centrality",
     "read",
     "reference",
     "spectral_radius",
     "write",
     "write_packed",
+    "z_eigenvector_centrality",
 ]
 
 # The rest loads on first use, so that a program pays only for the layers that it needs.
@@ -36,6 +43,13 @@ _HOMES = {
     "InvalidInputError": "._base.errors",
     "get_include": "._capi.build_flags",
     "h_eigenvector_centrality": "._centrality.h_eigenvector",
+    "clique_eigenvector_centrality": "._centrality.clique",
+    "edge_shares": "._centrality.edge_shares",
+    "node_edge_centrality": "._centrality.node_edge",
+    "z_eigenvector_centrality": "._centrality.z_eigenvector",
+    "dominant_eigenvalue": "._radius.dominant",
+    "is_m_tensor": "._radius.dominant",
+    "lp_spectral_radius": "._radius.lp",
     "Scores": "._centrality.scores",
     "Hypergraph": "._hypergraph.hypergraph",
     "bounds": "._radius.spectral",
@@ -58,9 +72,15 @@ if _TYPE_CHECKING:
     from . import gallery, methods, reference
     from ._base.errors import InvalidInputError
     from ._capi.build_flags import get_include
+    from ._centrality.clique import clique_eigenvector_centrality
+    from ._centrality.edge_shares import edge_shares
     from ._centrality.h_eigenvector import h_eigenvector_centrality
+    from ._centrality.node_edge import node_edge_centrality
     from ._centrality.scores import Scores
+    from ._centrality.z_eigenvector import z_eigenvector_centrality
     from ._hypergraph.hypergraph import Hypergraph
+    from ._radius.dominant import dominant_eigenvalue, is_m_tensor
+    from ._radius.lp import lp_spectral_radius
     from ._radius.spectral import bounds, spectral_radius
     from ._result import ConvergenceError, Result
     from .io import read, write, write_packed

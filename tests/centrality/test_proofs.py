@@ -6,7 +6,6 @@ import itertools
 import pickle
 import warnings
 
-import networkx
 import numpy as np
 import pytest
 
@@ -119,6 +118,7 @@ def test_a_symmetry_of_the_start_is_kept(rng, clique, size):
 
 
 def test_the_barbell_of_networkx():
+    networkx = pytest.importorskip("networkx")
     scores, _ = scores_and_warnings(networkx.barbell_graph(50, 50))
     assert sum(scores[v] for v in range(75)) == pytest.approx(0.5, abs=1e-3)
 

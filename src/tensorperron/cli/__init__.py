@@ -10,23 +10,18 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TextIO
 
-from .._adapters.tensors import as_tensor
 from .._base.checks import whole_number
 from .._base.errors import InvalidInputError, collected_notes
 from .._base.text import printable
 from .._capi.build_flags import compiler_flags, linker_flags
-from .._centrality.artefacts import warn_if_undetermined, warn_if_zero
-from .._centrality.components import Ranked, Request, rank_quietly
-from .._centrality.h_eigenvector import rank_by_h
 from .._hypergraph.hypergraph import Hypergraph, edges_of
-from .._solver.enclosure import TIED
 from .._solver.progress import ProgressBar
-from .._solver.solve import Options
 from .._tables.options import ReadOptions
 from ..io import read
-from ..tensors.tensor import Tensor, labels_of, storage_of
+from ..tensors.tensor import Tensor
 from . import output
 from .arguments import parser
+from .measures import describe_measure, measure
 
 __all__ = ["main"]
 
@@ -73,7 +68,7 @@ def _say(text: str, stream: TextIO) -> None:
 
 def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
     name, top = arguments.file or "-", whole_number(arguments.top, "--top", 0)
-    output.check_targets(name, arguments.scores, arguments.plot)
+    output.check_targets(name, arguments.scores, arguments.plot, arguments.edge_scores)
     notes: list[str] = []
     with ExitStack() as stack:
         bar = stack.enter_context(ProgressBar(f"reading {name}", delay=0.5))
@@ -81,10 +76,13 @@ def _run(arguments: argparse.Namespace) -> tuple[int, str | None]:
         subject = _reshape(_load(name, arguments, stack), arguments)
         account = "; ".join(dict.fromkeys(notes)) or "split among the workers"
         description = f"{printable(name)}: {_describe(subject, arguments)}\nread as: {printable(account)}"
+        description += describe_measure(arguments)
         bar.text = "starting"
-        (result, failure, _), ranking = _solve(subject, arguments, bar)
+        ((result, failure, _), ranking), edge_scores = measure(subject, arguments, bar)
     if arguments.scores:
         output.write_scores(arguments.scores, result, ranking)
+    if edge_scores is not None and isinstance(subject, Hypergraph):
+        output.write_edge_scores(arguments.edge_scores, subject.edges, edge_scores)
     if arguments.plot:
         output.write_plot(arguments.plot, result, ranking, top)
     _say(
@@ -138,25 +136,3 @@ def _describe(subject: Tensor | Hypergraph, arguments: argparse.Namespace) -> st
         kind = "signless Laplacian of a hypergraph" if arguments.signless_laplacian else "hypergraph"
         return f"{kind} of order {subject.order}, {subject.dim:,} nodes, {edges_of(subject).rows.length:,} edges"
     return f"{'symmetric ' * subject.symmetric}tensor of order {subject.order}, dimension {subject.dim:,}"
-
-
-def _solve(subject: Tensor | Hypergraph, arguments: argparse.Namespace, bar: ProgressBar) -> Ranked:
-    options = Options(
-        arguments.method,
-        arguments.tol,
-        arguments.stop,
-        arguments.max_iter,
-        threads=arguments.threads,
-        strict=False,
-        checkpoint=arguments.checkpoint,
-        watchers=(bar,),
-    )
-    if arguments.signless_laplacian:
-        subject = subject.signless_laplacian()  # type: ignore[union-attr]
-    tensor, request = as_tensor(subject), Request(options, arguments.per_component, arguments.score_tol)
-    if labels_of(tensor) is not None or arguments.per_component:
-        return rank_by_h(tensor, request)
-    solved, ranking = rank_quietly(storage_of(tensor), None, None, request)
-    if not warn_if_zero(solved.result) and solved.doubt != TIED:  # ties are usual in a tensor, and the summary says so
-        warn_if_undetermined(solved, ranking, request.score_tol)
-    return Ranked(solved, ranking)

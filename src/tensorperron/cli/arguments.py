@@ -37,6 +37,8 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"tensorperron {__version__}")
 
     add = parser.add_argument_group("solving").add_argument
+    add("--centrality", choices=["h", "clique", "z", "node-edge"], default="h", help="the measure; default: h")
+    add("--powers", type=float, nargs=4, metavar=("A", "B", "C", "D"), help="for node-edge; default: 2 0.5 2 0.5")
     add("--method", choices=list(PRESETS), default="auto", help="default: auto")
     add("--tol", type=float, help="the relative gap between the bounds; default: 1e-10, if rounding allows")
     add(
@@ -69,6 +71,7 @@ def parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print the whole result as JSON")
     add("--top", type=int, default=10, metavar="N", help="how many nodes to list and plot; default: 10")
     add("--scores", metavar="PATH", help="write all scores, to .csv or .npy")
+    add("--edge-scores", metavar="PATH", help="write the edges' node-edge scores, or shares of the radius, likewise")
     add("--plot", metavar="PATH", help="draw convergence and the top scores, to .png, .svg or .pdf")
 
     add = parser.add_argument_group("reading (needed only where a message asks for one)").add_argument

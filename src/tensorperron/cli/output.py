@@ -16,6 +16,7 @@ import numpy as np
 from .._base.atomic import replacing
 from .._base.errors import InvalidInputError
 from .._base.text import shown_label
+from .._base.types import Floats
 from .._centrality.ranking import Ranking
 from .._result import Result
 from .._result.plots import NO_MATPLOTLIB, plot_scores
@@ -27,9 +28,9 @@ def _suffix(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
-def check_targets(source: str, scores: str | None, plot: str | None) -> None:
+def check_targets(source: str, scores: str | None, plot: str | None, edge_scores: str | None) -> None:
     """Before the solve, so that its work is not lost to a mistyped name."""
-    for path, suffixes in ((scores, (".csv", ".npy")), (plot, _PICTURES)):
+    for path, suffixes in ((scores, (".csv", ".npy")), (plot, _PICTURES), (edge_scores, (".csv", ".npy"))):
         if path is None:
             continue
         if _suffix(path) not in suffixes:
@@ -38,6 +39,8 @@ def check_targets(source: str, scores: str | None, plot: str | None) -> None:
             raise InvalidInputError(f"{path}: its folder does not exist, or it is a folder itself")
         if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
             raise InvalidInputError(f"{path}: writing there would overwrite the input")
+    if scores and edge_scores and os.path.realpath(scores) == os.path.realpath(edge_scores):
+        raise InvalidInputError(f"{scores}: the nodes' and the edges' scores need a file each")
     if plot and not find_spec("matplotlib"):
         raise InvalidInputError(NO_MATPLOTLIB)
 
@@ -90,10 +93,23 @@ def write_scores(path: str, result: Result, ranking: Ranking) -> None:
         if ranking.lower is not None and ranking.upper is not None:
             columns["lower"], columns["upper"] = ranking.lower[best_first].tolist(), ranking.upper[best_first].tolist()
             columns["rank"] = ranks.tolist()
-        lines = [",".join(map(str, row)) for row in (columns, *zip(*columns.values(), strict=True))]
-        text = "\r\n".join(lines) + "\r\n"
-        # Excel takes a file for UTF-8 only if it has the mark.
-        file.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
+        file.write(_csv(columns))
+
+
+def write_edge_scores(path: str, edges: Sequence[Sequence[Hashable]], scores: Floats) -> None:
+    with replacing(path) as file:
+        if _suffix(path) == ".npy":
+            np.save(file, scores)
+            return
+        best = np.argsort(-scores, kind="stable").tolist()
+        nodes = [_csv_cell("; ".join(map(str, edges[at]))) for at in best]
+        file.write(_csv({"edge": best, "score": scores[best].tolist(), "nodes": nodes}))
+
+
+def _csv(columns: dict[str, list[Any]]) -> bytes:
+    text = "".join(",".join(map(str, row)) + "\r\n" for row in (columns, *zip(*columns.values(), strict=True)))
+    # Excel takes a file for UTF-8 only if it has the mark.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
 def _csv_cell(label: Hashable) -> str:

@@ -1,0 +1,57 @@
+"""Clique eigenvector centrality."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._adapters.tensors import as_hypergraph
+from .._hypergraph.hypergraph import edges_of
+from .._hypergraph.incidence import Incidence
+from .components import SCORE_TOL, Ranked, Request, rank
+from .scores import Scores, scores_of
+
+
+def clique_eigenvector_centrality(
+    H: Any, *, per_component: bool = False, score_tol: float | None = SCORE_TOL, **solver_options: Any
+) -> Scores:
+    """Score the nodes of a hypergraph, so that a node is central if it shares many edges with central nodes.
+
+    The scores are the Perron vector of the matrix whose entry (u, v) is the total weight of the edges that hold
+    both u and v. That matrix is never formed.
+
+    Parameters
+    ----------
+    H : hypergraph, or edges
+        A `Hypergraph`, or anything that its constructor takes.
+    per_component, score_tol, **solver_options
+        As for `h_eigenvector_centrality`.
+
+    Returns
+    -------
+    Scores
+        A dict of each node's score, with bounds. The scores sum to 1.
+
+    Raises
+    ------
+    InvalidInputError
+        If H is not a hypergraph, or an option is out of range.
+    ConvergenceError
+        If the tolerance is not met.
+
+    References
+    ----------
+    Benson, *Three hypergraph eigenvector centralities*.
+
+    Examples
+    --------
+    >>> tp.clique_eigenvector_centrality([["a", "b", "c"], ["c", "d"]]).top(1)[0].node
+    'c'
+    """
+    request = Request.of("clique_eigenvector_centrality", per_component, score_tol, solver_options)
+    solved, ranking = rank_by_cliques(H, request)
+    return scores_of(solved.result, ranking)
+
+
+def rank_by_cliques(H: Any, request: Request) -> Ranked:
+    edges = edges_of(as_hypergraph(H, "clique centrality"))
+    return rank(Incidence.of(edges, None), edges.labels, request)
