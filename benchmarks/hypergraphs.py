@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import io
+import itertools
+import math
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -81,6 +83,53 @@ def hypergraphs() -> Iterator[Row]:
     # XGI's loop is the power method, stopped at a spread of 1e-6.
     steps = tp.spectral_radius(walmart.largest_component(), method="power", tol=1e-6).contractions
     yield Row("Walmart, order 25, whole solve", *ours, steps * _ttsv1(walmart, 4000), "XGI, extrapolated", 1000)
+
+
+def measures() -> Iterator[Row]:
+    """Other measures, from Ask Ubuntu's triples to the scores"""
+    import xgi
+
+    if not public_data.DATA.is_dir():
+        return
+    edges = [list(edge) for edge in public_data.hypergraph("Ask Ubuntu, triples").largest_component().edges]
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(itertools.chain(*edges)))}
+    edges = [[numbers[label] for label in edge] for edge in edges]
+    for name, target in (("clique_eigenvector", 5), ("node_edge", 10), ("z_eigenvector", 100)):
+        ours, theirs = getattr(tp, f"{name}_centrality"), getattr(xgi, f"{name}_centrality")
+        slow = once(lambda theirs=theirs: theirs(xgi.Hypergraph(edges)))
+        yield Row(f"`{name}_centrality`", *medians(partial(ours, edges)), slow, "XGI", target)
+
+
+def real() -> Iterator[Row]:
+    """Real hypergraphs, from the file to proved scores"""
+    files = {"Ask Ubuntu": public_data.UBUNTU, "Walmart": public_data.WALMART, "MathOverflow": public_data.MATHOVERFLOW}
+    for name, file in files.items() if public_data.DATA.is_dir() else ():
+        path, H = public_data.DATA / "hypergraphs" / file, public_data.read_hypergraph(file)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            whole, reading = medians(
+                lambda path=path: tp.h_eigenvector_centrality(tp.read(path)), partial(tp.read, path)
+            )
+        x = np.exp(-np.random.default_rng(0).random(H.dim) * min(1, 10 / H.order))
+        each = medians(partial(H.contract, x, threads=1))[0] / sum(map(len, H.distinct().edges))
+        label = f"{name}, order {H.order:,}, {each * 1e9:.1f} ns for each member"
+        yield Row(label, whole, reading, "reading alone", at_most=math.inf)
+
+
+def mixed_scale() -> Iterator[Row]:
+    """Ten times the edges, of sizes 2 to 10"""
+    rng = np.random.default_rng(0)
+    sizes = [rng.integers(2, 11, edges) for edges in (10**6, 10**5)]
+    pairs = [(rng.integers(20_000, size=own.sum()), np.repeat(np.arange(len(own)), own)) for own in sizes]
+    large, small = medians(
+        *(lambda own=own: tp.h_eigenvector_centrality(tp.Hypergraph.from_pairs(*own)) for own in pairs)
+    )
+    yield Row("1e6 edges, pairs to proved scores", large, 10 * small, "10 × a tenth", at_most=1.5)
+    setup = "import numpy as np; r = np.random.default_rng(0); s = r.integers(2, 11, {}); "
+    setup += "p = r.integers(20_000, size=s.sum()), np.repeat(np.arange(len(s)), s)"
+    work = "tp.h_eigenvector_centrality(tp.Hypergraph.from_pairs(*p))"
+    large, small = (peak_megabytes(setup.format(edges), work) for edges in (10**6, 10**5))
+    yield Row("the same, peak memory", large, 10 * small, "10 × a tenth", at_most=1.5, unit="MB")
 
 
 def scale() -> Iterator[Row]:

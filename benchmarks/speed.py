@@ -120,7 +120,10 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
         peers,
         memory,
         hypergraphs.hypergraphs,
+        hypergraphs.real,
+        hypergraphs.measures,
         hypergraphs.scale,
+        hypergraphs.mixed_scale,
         files.files,
         files.edge_lists,
     )

@@ -27,8 +27,24 @@ def edges_and_scores(H: tp.Hypergraph) -> Figure:
     return figure
 
 
+def measures(H: tp.Hypergraph) -> Figure:
+    found = {
+        "H": tp.h_eigenvector_centrality(H),
+        "Clique": tp.clique_eigenvector_centrality(H),
+        "Node-edge": tp.node_edge_centrality(H)[0],
+        "Z, on the triples": tp.z_eigenvector_centrality(H.subsets(3)),
+    }
+    ranked = [leader.node for leader in found["H"].top(H.dim)]
+    figure = Figure((8.5, 4.2), layout="constrained")
+    for ax, (name, scores) in zip(figure.subplots(1, 4, sharex=True, sharey=True), found.items(), strict=True):
+        ax.barh(ranked, [scores.get(node, 0) for node in ranked])
+        ax.set(title=name, xlabel="score", ylim=(len(ranked) - 0.4, -0.6))
+        ax.grid(axis="x", alpha=0.3)
+    return figure
+
+
 if __name__ == "__main__":
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tensorperron", "font.size": 9})
     recipes = tp.read(TOP / "examples" / "recipes.csv")
-    for name, draw in {"recipes": edges_and_scores}.items():
+    for name, draw in {"recipes": edges_and_scores, "measures": measures}.items():
         draw(recipes).savefig(TOP / "docs" / f"{name}.svg", metadata={"Date": None, "Creator": None})
