@@ -57,3 +57,20 @@ tp.spectral_radius(H, method="power-like", max_iter=10**12, threads=2)
             assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_no_thread_is_left_when_the_process_is_forked():
+    script = """
+import os, time, tensorperron as tp
+A = tp.gallery.problem6(3, 100)
+for _ in range(3):
+    tp.spectral_radius(A, threads=3)
+    print(len(os.listdir("/proc/self/task")) >= 3, end=" ")
+    if not os.fork():
+        os._exit(0)
+    os.wait()
+    print(len(os.listdir("/proc/self/task")), end=" ")
+"""
+    done = run_python(script, env=os.environ | {"PYTHONWARNINGS": "always", "OPENBLAS_NUM_THREADS": "1"})
+    assert (done.stdout, done.stderr) == ("True 1 " * 3, "")
