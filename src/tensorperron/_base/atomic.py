@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import errno
+import glob
 import os
 import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
@@ -12,20 +15,19 @@ Path = str | os.PathLike[str]
 
 
 @contextmanager
-def replacing(path: Path, tag: str | None = None) -> Iterator[BinaryIO]:
-    """A file that takes the place of path once the block has ended well.
-
-    Writers that share a `tag` share a scratch file, so that those that are killed leave only one behind.
-    """
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of path once the block has ended well."""
     if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
         with open(path, "wb") as file:
             yield file
         return
     target = os.path.realpath(path)
-    folder, name = os.path.split(target)
-    scratch = os.path.join(folder, f".{name[:100]}.{tag or os.urandom(4).hex()}.partial")
+    # A rename needs no leave from the file that it replaces, and the superuser needs none at all.
+    if os.path.exists(target) and not (os.access(target, os.W_OK) and os.stat(target).st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "the file is read-only, and was left as it is", os.fspath(path))
+    scratch = f"{_scratch_prefix(target)}{os.urandom(8).hex()}.partial"
     try:
-        with open(scratch, "wb") as file:
+        with open(scratch, "xb") as file:  # which follows no link
             with suppress(OSError):
                 os.chmod(scratch, stat.S_IMODE(os.stat(target).st_mode))
             yield file
@@ -38,3 +40,17 @@ def replacing(path: Path, tag: str | None = None) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.filename in (None, scratch):
             error.filename = os.fspath(path)
         raise
+
+
+def remove_leftovers(path: Path) -> None:
+    """The scratch files of writers that were killed."""
+    for scratch in glob.glob(glob.escape(_scratch_prefix(os.path.realpath(path))) + "*.partial"):
+        with suppress(OSError):
+            os.unlink(scratch)
+
+
+def _scratch_prefix(target: str) -> str:
+    """A name's limit is in bytes. The checksum tells apart long names that begin alike."""
+    folder, name = os.path.split(target)
+    start = os.fsencode(name)[:100].decode(errors="ignore")
+    return os.path.join(folder, f".{start}.{zlib.crc32(os.fsencode(name)):08x}.")

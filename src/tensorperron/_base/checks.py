@@ -10,7 +10,7 @@ import sys
 from typing import Any
 
 from .errors import InvalidInputError, TooLargeError
-from .machine import usable_cores, usable_memory
+from .machine import memory_and_its_limit, usable_cores
 
 MAX_ORDER = 100_000
 MAX_DIM = 2**31 - 1
@@ -57,9 +57,9 @@ def thread_count(threads: Any) -> int:
 
 def require_memory(size: int, what: str) -> None:
     """Refuse before allocating: with overcommit, the allocation would succeed and the process die later."""
-    if size > usable_memory():
+    usable, limit = memory_and_its_limit()
+    if size > usable:
         needed = f"{size / 1e9:,.1f} GB" if size < 1e18 else f"about 10^{math.log10(size):.0f} bytes"
         raise TooLargeError(
-            f"{what} is too large to allocate: it needs {needed} of memory, "
-            f"and this machine has {usable_memory() / 1e9:.1f} GB"
+            f"{what} is too large to allocate: it needs {needed} of memory, and {limit} {usable / 1e9:.1f} GB"
         )

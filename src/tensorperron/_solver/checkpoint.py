@@ -9,7 +9,7 @@ import zipfile
 
 import numpy as np
 
-from .._base.atomic import Path, replacing
+from .._base.atomic import Path, remove_leftovers, replacing
 from .._base.errors import InvalidInputError
 from .._base.wide import Wide
 from ..methods.problem import Point
@@ -30,6 +30,7 @@ class Checkpoint:
         self._unsaved: tuple[Point, object] | None = None
 
     def load(self) -> Wide | None:
+        remove_leftovers(self._path)
         if not os.path.exists(self._path):
             return None
         name = os.fspath(self._path)
@@ -62,6 +63,6 @@ class Checkpoint:
         began, (point, index) = time.monotonic(), self._unsaved
         x = Wide.of(np.ones(self._dim))
         x.put(slice(None) if index is None else index, point.wide)
-        with replacing(self._path, "checkpoint") as file:
+        with replacing(self._path) as file:
             np.savez(file, tensorperron_checkpoint=_VERSION, order=self._order, fraction=x[0], exponent=x[1])
         self._due = began + (time.monotonic() - began) / _OVERHEAD
