@@ -60,7 +60,7 @@ def spectral_radius(
     callback : callable, optional
         Called with the `Result` so far, at the start and after each step.
     progress : bool, default False
-        Show a progress bar, if standard error is a terminal.
+        Show a progress bar, in a terminal or a notebook.
     strict : bool, default True
         If false, a result that has not converged is returned, not raised.
     checkpoint : path, optional

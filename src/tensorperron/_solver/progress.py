@@ -1,4 +1,4 @@
-"""A progress bar for terminals."""
+"""A progress bar for terminals and notebooks."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ import shutil
 import sys
 import threading
 import time
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
 
 from .._base.text import printable
 from ..methods.problem import Point
@@ -23,9 +26,13 @@ class ProgressBar:
         self.text, self._delay, self._done = text, delay, 0.0
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._draw, daemon=True)
+        self._in_notebook = type(sys.stderr).__module__.startswith(("ipykernel", "google.colab"))
+        self._tqdm: Any = None
 
     def __enter__(self) -> ProgressBar:
-        if sys.stderr is not None and sys.stderr.isatty():
+        if self._in_notebook and find_spec("tqdm"):
+            self._tqdm = _notebook_bar()
+        if self._in_notebook or (sys.stderr is not None and sys.stderr.isatty()):
             self._thread.start()
         return self
 
@@ -40,15 +47,35 @@ class ProgressBar:
         self.text = f"step {run.record.iterations}, {run.stop.name} {left:.0e}"
 
     def _draw(self) -> None:
-        began, width = time.monotonic(), 0
+        began = time.monotonic()
         if self._delay and self._stop.wait(self._delay):
             return
-        while True:
-            bar = ("#" * round(self._done * _WIDTH)).ljust(_WIDTH, ".")
-            line = f"[{bar}] {self._done:4.0%} {time.monotonic() - began:4.0f} s  {printable(self.text)}"
-            line = line[: shutil.get_terminal_size().columns - 1]
-            width = max(width, len(line))
-            print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
-            if self._stop.wait(0.1):
-                break
-        print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+        width = self._show(0, 0)
+        while not self._stop.wait(0.1):
+            width = self._show(time.monotonic() - began, width)
+        if not self._in_notebook:
+            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+            return
+        self._show(time.monotonic() - began, width)  # a notebook keeps the last state
+        if self._tqdm is None:
+            print(file=sys.stderr, flush=True)
+        else:
+            self._tqdm.close()
+
+    def _show(self, seconds: float, width: int) -> int:
+        """Returns the width of the longest line so far, which the next has to cover."""
+        if self._tqdm is not None:
+            self._tqdm.n = self._done
+            self._tqdm.set_description_str(printable(self.text))
+            return 0
+        bar = ("#" * round(self._done * _WIDTH)).ljust(_WIDTH, ".")
+        line = f"[{bar}] {self._done:4.0%} {seconds:4.0f} s  {printable(self.text)}"
+        line = line[: shutil.get_terminal_size().columns - 1].ljust(width)
+        print("\r" + line, end="", file=sys.stderr, flush=True)
+        return len(line)
+
+
+def _notebook_bar() -> Any:
+    """A widget where those are installed, and otherwise text."""
+    tqdm = import_module("tqdm.notebook" if find_spec("ipywidgets") else "tqdm").tqdm
+    return tqdm(total=1, bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}")
