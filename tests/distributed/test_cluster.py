@@ -14,6 +14,7 @@ from tests.hard_cases import loose_tail, random_triples
 from tests.helpers import as_sparse, assert_solves, random_case
 
 pytest.importorskip("distributed")
+import dask
 import dask.array as da
 
 from tensorperron import distributed
@@ -219,3 +220,32 @@ def test_a_worker_killed_in_mid_solve_changes_nothing(client, killed, kind):
 
     assert tp.spectral_radius(remote, callback=kill).history == wanted.history
     assert killed[0] not in client.run(os.getpid).values()
+
+
+@pytest.mark.parametrize("leaves_by", ["death", "retirement"])
+def test_shards_recover_and_spread_after_a_worker_leaves(leaves_by):
+    # A wait on the worker that has gone would outlast the suite.
+    with dask.config.set({"distributed.comm.timeouts.connect": "1h"}), connect(None, 2, 2) as own:
+        remote = distributed.from_function(hilbert(), 3, 30, client=own)
+        wanted, plan = tp.spectral_radius(remote), remote._storage.shards._plan
+        if leaves_by == "death":
+            os.kill(own.run(os.getpid)[next(iter(plan))], signal.SIGKILL)
+        else:
+            own.retire_workers([next(iter(plan))], close_workers=False)
+        assert remote.contract(np.ones(30)).all()
+        assert tp.spectral_radius(remote).history == wanted.history
+        if leaves_by == "death":  # its nanny starts another
+            own.wait_for_workers(2)
+            assert tp.spectral_radius(remote).history == wanted.history
+            assert len(remote._storage.shards._plan) == 2
+
+
+def test_an_adaptive_cluster_with_no_workers_yet():
+    from distributed import Client, LocalCluster
+
+    where = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=0, threads_per_worker=1, **where) as local, Client(local, set_as_default=False) as own:
+        local.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
+        assert_same(
+            distributed.from_function(hilbert(), 3, 9, client=own), tp.SymmetricTensor.from_function(hilbert(), 3, 9)
+        )

@@ -22,6 +22,9 @@ from .._base.errors import InvalidInputError, collected_notes, collected_warning
 # Attempts at one piece of work, each after the scheduler has made up for lost workers.
 _ATTEMPTS = 20
 
+# For each worker, the key of each shard that it holds, by the shard's number.
+Plan = dict[str, dict[int, Any]]
+
 
 class Outcome(NamedTuple):
     """A task's value with its warnings, or the user's mistake: as a value, that spares the logs a traceback."""
@@ -84,17 +87,21 @@ def current_client(client: Client | None) -> Client:
 
 
 def worker_threads(client: Client) -> dict[str, int]:
-    try:
-        client.wait_for_workers(1, timeout=30)
-    except TimeoutError:
-        raise InvalidInputError("the cluster has no workers") from None
-    return dict(sorted(client.nthreads().items()))
+    if not (threads := client.nthreads()):
+        # An adaptive cluster starts a worker only once there is a task, and may have to queue for one.
+        task = client.submit(int, pure=False)
+        try:
+            task.result(timeout=600 if getattr(client.cluster, "_adaptive", None) else 30)
+        except TimeoutError:
+            raise InvalidInputError("the cluster has no workers") from None
+        threads = client.nthreads()
+    return dict(sorted(threads.items()))
 
 
 class Shards:
     def __init__(self, client: Client, futures: list[Future]) -> None:
         self.client, self.futures = client, futures
-        self._plan: dict[str, list[Any]] = {}
+        self._plan: Plan = {}
 
     @classmethod
     def build(cls, client: Client, function: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]) -> Shards:
@@ -127,37 +134,50 @@ class Shards:
 
         `Client.run` is used, not tasks, whose batched messages would add a fixed 20 ms to every step.
         """
-        found: dict[Any, Outcome] = {}
+        found: dict[int, Outcome] = {}
         for number in range(_ATTEMPTS):
             plan = self._plan if self._plan and not number else self._locate()
-            plan = {
-                worker: left for worker, keys in plan.items() if (left := [key for key in keys if key not in found])
-            }
-            replies = self.client.run(_run_here, plan, work, workers=list(plan), on_error="return") if plan else {}
+            plan = {worker: {at: key for at, key in own.items() if at not in found} for worker, own in plan.items()}
+            plan = {worker: own for worker, own in plan.items() if own}
+            replies = self.client.sync(_run_while_all_live, self.client, plan, work) if plan else {}
             for reply in replies.values():
                 if isinstance(reply, dict):
                     found |= reply
                 elif not isinstance(reply, OSError):  # anything but a lost connection
                     raise reply
             if len(found) == len(self.futures):
-                return [found[future.key].unwrap() for future in self.futures]
+                return [found[at].unwrap() for at in range(len(found))]
             time.sleep(0.1 * number)
         raise ConnectionError(f"the cluster's workers were lost {_ATTEMPTS} times during one step")
 
-    def _locate(self) -> dict[str, list[Any]]:
+    def spread(self) -> None:
+        """Move shards that have come to share a worker to the workers that have none."""
+        plan, futures = self._locate(), list(self.futures)
+        for idle in worker_threads(self.client).keys() - plan.keys():
+            if len(busiest := max(plan.values(), key=len, default={})) > 1:
+                at, _ = busiest.popitem()
+                futures[at] = self.client.submit(
+                    _copied, futures[at], workers=[idle], allow_other_workers=True, pure=False
+                )
+                self.futures, self._plan = futures, {}
+
+    def _locate(self) -> Plan:
         while True:
             try:
                 wait(self.futures, timeout=10)
                 break
             except TimeoutError:
                 worker_threads(self.client)  # so as not to wait for ever on a cluster that has none left
-        holders, self._plan = self.client.who_has(self.futures), {}
-        for future in self.futures:
+        futures = list(self.futures)
+        holders = self.client.who_has(futures)
+        plan: Plan = {}
+        for at, future in enumerate(futures):
             if future.status == "error":
                 future.result()
             for worker in list(holders.get(future.key, ()))[:1]:
-                self._plan.setdefault(worker, []).append(future.key)
-        return self._plan
+                plan.setdefault(worker, {})[at] = future.key
+        self._plan = plan
+        return plan
 
     def fold(self, work: Callable[[Shard, Any], Any], state: Any) -> Any:
         """Pass a state from worker to worker; the client sees only the last."""
@@ -179,6 +199,10 @@ def _rebuilt(function: Callable[..., Any], shard: Shard, arguments: _Opaque) -> 
     return Shard(attempt(function, shard.parts, *arguments.value))
 
 
+def _copied(shard: Shard) -> Shard:
+    return Shard(*shard.outcomes)
+
+
 def _folded(work: _Opaque, shard: Shard, state: _Opaque) -> _Opaque:
     return _Opaque(work.value(shard, state.value))
 
@@ -191,9 +215,19 @@ def _large_arguments() -> Iterator[None]:
         yield
 
 
-async def _run_here(
-    plan: dict[str, list[Any]], work: Callable[[Shard, int], Any], dask_worker: Any
-) -> dict[Any, Outcome]:
+async def _run_while_all_live(client: Client, plan: Plan, work: Callable[[Shard, int], Any]) -> dict[str, Any]:
+    """The scheduler knows at once that a worker has gone, but would go on trying to reach it for half a minute."""
+    replies = asyncio.ensure_future(client.run(_run_here, plan, work, workers=list(plan), on_error="return"))
+    try:
+        while not (await asyncio.wait([replies], timeout=0.2))[0]:
+            if plan.keys() - (await client.nthreads()).keys():
+                return {}
+        return replies.result()
+    finally:
+        replies.cancel()
+
+
+async def _run_here(plan: Plan, work: Callable[[Shard, int], Any], dask_worker: Any) -> dict[int, Outcome]:
     def run(shard: Shard) -> Outcome:
         try:
             return Outcome(work(shard, dask_worker.state.nthreads))
@@ -202,8 +236,8 @@ async def _run_here(
 
     loop = asyncio.get_running_loop()
     return {
-        key: await loop.run_in_executor(dask_worker.executor, run, dask_worker.data[key])
-        for key in plan[dask_worker.address]
+        at: await loop.run_in_executor(dask_worker.executor, run, dask_worker.data[key])
+        for at, key in plan[dask_worker.address].items()
         if key in dask_worker.data
     }
 

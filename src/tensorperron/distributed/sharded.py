@@ -61,6 +61,10 @@ class Sharded(SumOfParts):
         )
         self._links = min(sum(part.links for part in parts), self.dim**2)
 
+    def for_one_solve(self) -> Storage:
+        self.shards.spread()  # workers may have come and gone since the last
+        return self
+
     def _on_workers(self, work: Callable[[Any, int], T], add: Callable[[T, T], T]) -> T:
         """Like `add_up`, where work also takes the worker's own number of threads."""
         sums = self.shards.each(lambda shard, threads: pairwise((work(part, threads) for part in shard.parts), add))
