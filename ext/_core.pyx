@@ -126,6 +126,11 @@ cdef int c_hypergraph(const int64_t *members, const int64_t *offsets, const doub
                        out, error)
 
 
+cdef int c_kruskal(const double *factors, const double *weights, int order, int64_t dim, int64_t rank,
+                   c.tp_tensor **out, c.tp_error *error) noexcept with gil:
+    return open_handle("kruskal", (pointer(factors), pointer(weights), order, dim, rank), out, error)
+
+
 cdef void c_release(c.tp_tensor *tensor) noexcept with gil:
     if tensor != NULL:
         Py_DECREF(<Handle><void *>tensor)
@@ -211,22 +216,27 @@ cdef int c_step(const c.tp_tensor *tensor, const double *x, double *following, c
     return report_status(error, status)
 
 
-cdef int solve_tensor(tensor, const c.tp_options *given, c.tp_result *result, double *vector,
-                      c.tp_error *error) except -1:
+cdef int copy_out(double *out, const double[::1] values) except -1:
+    if out != NULL:
+        memcpy(out, &values[0], values.shape[0] * sizeof(double))
+    return 0
+
+
+cdef int solve_tensor(tensor, const c.tp_options *given, c.tp_result *result, double *vector, c.tp_error *error,
+                      vector_tol=None, double *lower=NULL, double *upper=NULL) except -1:
     cdef c.tp_options options = c.tp_options(NULL, 0, 0, NULL, 0)
-    cdef const double[::1] found
     if given != NULL:
         options = given[0]
     method = b"" if options.method == NULL else <bytes>options.method
     answer, failure = python_half().solve_for_c(tensor, method, options.tol, options.max_iter, pointer(options.x0),
-                                                options.threads)
+                                                options.threads, vector_tol)
     if result != NULL:
         result.value, result.lower, result.upper = answer.value, answer.lower, answer.upper
         result.residual, result.converged = answer.residual, answer.converged
         result.iterations, result.contractions = answer.iterations, answer.contractions
-    if vector != NULL:
-        found = answer.vector
-        memcpy(vector, &found[0], found.shape[0] * sizeof(double))
+    copy_out(vector, answer.vector)
+    copy_out(lower, answer.vector_lower)
+    copy_out(upper, answer.vector_upper)
     return report_status(error, DONE) if failure is None else report_exception(error, failure)
 
 
@@ -236,6 +246,18 @@ cdef int c_solve(const c.tp_tensor *tensor, const c.tp_options *options, c.tp_re
         return report(error, c.TP_INVALID_INPUT, "the tensor is NULL")
     try:
         return solve_tensor((<Handle><void *>tensor).tensor, options, result, vector, error)
+    except BaseException as exception:
+        return report_exception(error, exception)
+
+
+cdef int c_solve_vector(const c.tp_tensor *tensor, const c.tp_options *options, double vector_tol,
+                        c.tp_result *result, double *vector, double *lower, double *upper,
+                        c.tp_error *error) noexcept with gil:
+    if tensor == NULL:
+        return report(error, c.TP_INVALID_INPUT, "the tensor is NULL")
+    try:
+        return solve_tensor((<Handle><void *>tensor).tensor, options, result, vector, error, vector_tol or 1e-6,
+                            lower, upper)
     except BaseException as exception:
         return report_exception(error, exception)
 
@@ -256,5 +278,5 @@ cdef int c_solve_callback(c.tp_contraction function, void *context, int order, i
 
 
 cdef c.tp_api c_api = c.tp_api(c.TP_API_VERSION, c_dense, c_packed, c_sparse, c_hypergraph, c_release,
-                               c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback)
+                               c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback, c_kruskal, c_solve_vector)
 _C_API = PyCapsule_New(&c_api, "tensorperron._core._C_API", NULL)

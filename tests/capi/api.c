@@ -190,6 +190,35 @@ static long growth(void) {
 /* Python's caches fill at first, but a leak never stops: one block in each turn would take 32,000 bytes. */
 static void leaks(void) { REQUIRE(growth() < 8000 || growth() < 8000 || growth() < 8000); }
 
+#if TP_API_VERSION >= 2
+static void version_2(void) {
+    /* (1, 2) times (3, 1), times 2: radius 10, with a vector along (1, 2). */
+    const double factors[] = {1, 2, 3, 1}, weight = 2, identity[] = {1, 0, 0, 1}, negative[] = {1, -1, 1, 1};
+    double x[] = {1, 1}, g[2], lower[2], upper[2];
+    tp_step_result step;
+    tp_result result;
+    tp_tensor *tensor;
+    tp_error error;
+
+    REQUIRE(!tp->kruskal(factors, &weight, 2, 2, 1, &tensor, NULL));
+    REQUIRE(!tp->contract(tensor, x, g, 0, NULL) && g[0] == 8 && g[1] == 16);
+    REQUIRE(!tp->step(tensor, x, g, &step, 0, NULL) && step.lower < 8 && step.upper > 16);
+    REQUIRE(!tp->solve_vector(tensor, NULL, 1e-9, &result, x, lower, upper, NULL) && CLOSE(result.value, 10));
+    for (int i = 0; i < 2; i++)
+        REQUIRE(lower[i] < (i + 1) / sqrt(5) && (i + 1) / sqrt(5) < upper[i] && upper[i] - lower[i] < 1e-9);
+    REQUIRE(!tp->solve_vector(tensor, NULL, 0, NULL, NULL, NULL, NULL, NULL));
+    REFUSED(tp->solve_vector(tensor, NULL, -1, NULL, NULL, NULL, NULL, &error), TP_INVALID_INPUT, "vector_tol");
+    tp->release(tensor);
+
+    REFUSED(tp->kruskal(negative, NULL, 2, 2, 1, &tensor, &error), TP_INVALID_INPUT, "negative");
+    REFUSED(tp->kruskal(NULL, NULL, 2, 2, 1, &tensor, &error), TP_INVALID_INPUT, "NULL");
+    REQUIRE(!tp->dense(identity, 2, 2, 0, &tensor, NULL));
+    REFUSED(tp->solve_vector(tensor, NULL, 0, &result, x, lower, upper, &error), TP_NOT_CONVERGED, "not unique");
+    REQUIRE(lower[0] == 0 && upper[0] == 1);
+    tp->release(tensor);
+}
+#endif
+
 int main(int count, char **arguments) {
     tp_error error;
     if (!(tp = tp_start(&error))) return printf("%s\n", error.message), 2;
@@ -200,6 +229,9 @@ int main(int count, char **arguments) {
     else if (!strcmp(arguments[1], "threads")) threads();
     else if (!strcmp(arguments[1], "without_gil")) without_gil();
     else if (!strcmp(arguments[1], "leaks")) leaks();
+#if TP_API_VERSION >= 2
+    else if (!strcmp(arguments[1], "version_2")) version_2();
+#endif
     else return 3;
     return 0;
 }

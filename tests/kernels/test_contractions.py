@@ -152,3 +152,16 @@ def test_the_environment_forces_an_instruction_set():
     script = "import tensorperron as tp; print(tp.instruction_set())"
     assert run_python(script, env=os.environ | {"TENSORPERRON_SIMD": "portable"}).stdout == "portable\n"
     assert "this CPU runs only" in run_python(script, env=os.environ | {"TENSORPERRON_SIMD": "mmx"}).stderr
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_kruskal_kernel(rng, instruction_set, symmetric):
+    pass
+
+    factors, x = [rng.random((3000, 40)) for _ in range(3)], rng.normal(1, 1, 3000)
+    storage = tp.KruskalTensor(factors[:1] * 3 if symmetric else factors, rng.random(40))._storage
+    wanted = reference.KruskalKernel(storage.head, np.array(storage.tails), storage.weights, storage.repeats).contract(
+        x
+    )
+    for found in (storage.kernel.contract(x, 1), storage.kernel.contract(x, 3), storage.contract(x, 1)):
+        np.testing.assert_allclose(found, wanted, rtol=1e-13)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,7 @@ from .._result import ConvergenceError, Result
 from .._solver.rounding import Widening
 from ..tensors.cubical import require_array
 from ..tensors.dense import DenseTensor
+from ..tensors.kruskal import KruskalTensor
 from ..tensors.operator import TensorOperator
 from ..tensors.packed import SymmetricTensor, packed_size
 from ..tensors.sparse import SparseTensor
@@ -80,6 +82,12 @@ def hypergraph(members: Pointer, offsets: Pointer, weights: Pointer, edges: int,
     return hypergraph_of(Edges.tidied(listed, np.diff(starts), copied, np.arange(nodes))).adjacency()
 
 
+def kruskal(factors: Pointer, weights: Pointer, order: int, dim: int, rank: int) -> Tensor:
+    size = whole_number(rank, "rank", 1) * math.prod(order_and_dim(order, dim))
+    matrices = _array(factors, size, np.float64, "factors").reshape(order, dim, rank)
+    return KruskalTensor(matrices, None if weights(0) is None else _array(weights, rank, np.float64, "weights"))
+
+
 def operator(call: Callable[[Floats, Floats], int], order: int, dim: int, symmetric: bool) -> Tensor:
     def contract(x: Floats) -> Floats:
         out = np.zeros(dim)
@@ -98,7 +106,7 @@ def constants(tensor: Tensor) -> tuple[Any, bool, bool, float, float, int]:
 
 
 def solve_for_c(
-    tensor: Tensor, method: bytes, tol: float, max_iter: int, x0: Pointer, threads: int
+    tensor: Tensor, method: bytes, tol: float, max_iter: int, x0: Pointer, threads: int, vector_tol: float | None
 ) -> tuple[Result, ConvergenceError | None]:
     try:
         result = spectral_radius(
@@ -108,6 +116,7 @@ def solve_for_c(
             max_iter=max_iter or None,
             x0=None if x0(0) is None else _array(x0, tensor.dim, np.float64, "x0"),
             threads=threads or None,
+            vector_tol=vector_tol,
         )
     except ConvergenceError as error:
         return error.result, error.with_traceback(None)

@@ -11,6 +11,7 @@ from .graph import cut_off_small_sinks, join_rows, propagate, strong_components,
 from .incidence import IncidenceKernel
 from .jacobian import jacobian_factors
 from .kernel import Kernel
+from .kruskal import KruskalKernel
 from .loops import instruction_set, instruction_sets, use_instruction_set
 from .multi_index import MultiIndices, fold_multiplicities
 from .packed import PackedKernel
@@ -30,6 +31,7 @@ __all__ = [
     "Elimination",
     "IncidenceKernel",
     "Kernel",
+    "KruskalKernel",
     "Mixer",
     "MultiIndices",
     "PackedDerivative",

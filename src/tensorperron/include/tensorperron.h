@@ -1,6 +1,6 @@
 /* The C API of tensorperron. C99 and C++. `tensorperron --cflags --ldflags` prints the flags to build with.
  *
- * A program calls tp_start once; an extension module calls tp_import. Both give a table of functions, each
+ * A program or a plugin calls tp_start once; an extension module calls tp_import. Both give a table of functions, each
  * of which may be called from any thread, with or without the GIL, and on one tensor from many at once.
  * Each returns a code and, if `error` is not NULL, describes a failure there. None aborts.
  *
@@ -13,12 +13,16 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#ifndef _WIN32
+#include <dlfcn.h>
+#endif
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-#define TP_API_VERSION 1
+#define TP_API_VERSION 2
 
 enum {
     TP_OK = 0,
@@ -100,11 +104,28 @@ typedef struct tp_api {
                  tp_error *error);
     int (*solve_callback)(tp_contraction contraction, void *context, int order, int64_t dim, int symmetric,
                           const tp_options *options, tp_result *result, double *vector, tp_error *error);
+
+    /* Version 2. */
+
+    /* A sum of `rank` terms of rank one, which is COPIED. factors holds `order` matrices of dim by rank, one after
+       another and each by rows: entry (i, j, ...) is the sum over r of weights[r] F0[i][r] F1[j][r] ...
+       weights may be NULL. */
+    int (*kruskal)(const double *factors, const double *weights, int order, int64_t dim, int64_t rank,
+                   tp_tensor **tensor, tp_error *error);
+    /* solve, which also proves lower[i] <= the true vector's entry i <= upper[i], to vector_tol of that entry; 0 means
+       1e-6. Each array takes dim numbers, or is NULL. If the bounds are wider, they hold and the code is
+       TP_NOT_CONVERGED. */
+    int (*solve_vector)(const tp_tensor *tensor, const tp_options *options, double vector_tol, tp_result *result,
+                        double *vector, double *lower, double *upper, tp_error *error);
 } tp_api;
 
 /* For an extension module, which holds the GIL. NULL, with a Python exception set, on failure. */
 static inline const tp_api *tp_import(void) {
-    const tp_api *api = (const tp_api *)PyCapsule_Import("tensorperron._core._C_API", 0);
+    const tp_api *api;
+    PyObject *module = PyImport_ImportModule("tensorperron._core"); /* PyCapsule_Import would hide why this fails */
+    if (!module) return NULL;
+    Py_DECREF(module);
+    api = (const tp_api *)PyCapsule_Import("tensorperron._core._C_API", 0);
     if (api && api->version < TP_API_VERSION) {
         PyErr_SetString(PyExc_ImportError, "the installed tensorperron is older than this header");
         return NULL;
@@ -121,42 +142,81 @@ static inline const tp_api *tp_start_failed(tp_error *error, const char *what, c
     return NULL;
 }
 
-/* For a program: starts Python, unless it is running, and imports tensorperron. NULL on failure.
+/* Python's extension modules look its functions up among the global symbols, where a plugin that was loaded with
+   RTLD_LOCAL has not put them. The handle stays open, since a running Python cannot be unloaded. */
+static inline void tp_share_python(void) {
+#if defined(__USE_GNU) || defined(__APPLE__) || (defined(__linux__) && !defined(__GLIBC__))
+    Dl_info library;
+    if (dladdr(Py_GetPlatform(), &library) && library.dli_fname)
+        (void)dlopen(library.dli_fname, RTLD_LAZY | RTLD_GLOBAL | RTLD_NOLOAD);
+#elif !defined(_WIN32) /* another header came first, and hid dladdr */
+    (void)dlopen("libpython3." Py_STRINGIFY(PY_MINOR_VERSION) ".so.1.0", RTLD_LAZY | RTLD_GLOBAL);
+#endif
+}
+
+/* With the host's locale, environment, signals and streams left as they are. */
+static inline PyStatus tp_start_python(const char *python) {
+    PyPreConfig before;
+    PyConfig config;
+    PyStatus status;
+    PyPreConfig_InitPythonConfig(&before);
+    before.configure_locale = 0;
+    before.utf8_mode = 1;
+    status = Py_PreInitialize(&before);
+    if (PyStatus_Exception(status)) return status;
+    PyConfig_InitPythonConfig(&config);
+    config.install_signal_handlers = 0;
+    config.configure_c_stdio = 0;
+    if (python) status = PyConfig_SetBytesString(&config, &config.program_name, python);
+    if (!PyStatus_Exception(status)) status = Py_InitializeFromConfig(&config);
+    PyConfig_Clear(&config);
+    return status;
+}
+
+/* Clears the pending exception, and describes the first of the chain that led to it. */
+static inline void tp_describe_import_failure(tp_error *error, const char *python) {
+    char why[400];
+    const char *words;
+    int depth;
+    PyObject *type, *value, *traceback, *cause, *text;
+    PyErr_Fetch(&type, &value, &traceback);
+    PyErr_NormalizeException(&type, &value, &traceback);
+    for (depth = 0; value && depth < 20 && (cause = PyException_GetCause(value)); depth++) {
+        Py_DECREF(value);
+        value = cause;
+    }
+    text = value ? PyObject_Str(value) : NULL;
+    words = text ? PyUnicode_AsUTF8(text) : NULL;
+    snprintf(why, sizeof why, "%.40s: %.170s (this program embeds Python 3.%d, and looked for packages beside %.120s)",
+             value ? Py_TYPE(value)->tp_name : "", words ? words : "", PY_MINOR_VERSION, python ? python : "its default");
+    tp_start_failed(error, "tensorperron did not load", why);
+    PyErr_Clear();
+    Py_XDECREF(type);
+    Py_XDECREF(value);
+    Py_XDECREF(traceback);
+    Py_XDECREF(text);
+}
+
+/* For a program or a plugin: starts Python, unless it is running, and imports tensorperron. NULL on failure.
    Call it before starting threads. The Python is the one that the environment variable TENSORPERRON_PYTHON
    names, or else the one that printed the compiler flags. It lives until the process ends. */
 static inline const tp_api *tp_start(tp_error *error) {
+    const char *python = getenv("TENSORPERRON_PYTHON");
     const tp_api *api;
     PyGILState_STATE state;
-    if (!Py_IsInitialized()) {
-        const char *python = getenv("TENSORPERRON_PYTHON");
-        PyConfig config;
-        PyStatus status = PyStatus_Ok();
 #ifdef TP_PYTHON_PATH
-        static const unsigned char built_with[] = {TP_PYTHON_PATH, 0};
-        if (!python) python = (const char *)built_with;
+    static const unsigned char built_with[] = {TP_PYTHON_PATH, 0};
+    if (!python) python = (const char *)built_with;
 #endif
-        PyConfig_InitPythonConfig(&config);
-        config.install_signal_handlers = 0;
-        config.configure_c_stdio = 0;
-        if (python) status = PyConfig_SetBytesString(&config, &config.program_name, python);
-        if (!PyStatus_Exception(status)) status = Py_InitializeFromConfig(&config);
-        PyConfig_Clear(&config);
+    tp_share_python();
+    if (!Py_IsInitialized()) {
+        PyStatus status = tp_start_python(python);
         if (PyStatus_Exception(status)) return tp_start_failed(error, "Python did not start", status.err_msg);
         PyEval_SaveThread();
     }
     state = PyGILState_Ensure();
     api = tp_import();
-    if (!api) {
-        PyObject *type, *value, *traceback, *text;
-        PyErr_Fetch(&type, &value, &traceback);
-        text = value ? PyObject_Str(value) : NULL;
-        tp_start_failed(error, "tensorperron did not load", text ? PyUnicode_AsUTF8(text) : NULL);
-        PyErr_Clear();
-        Py_XDECREF(type);
-        Py_XDECREF(value);
-        Py_XDECREF(traceback);
-        Py_XDECREF(text);
-    }
+    if (!api) tp_describe_import_failure(error, python);
     PyGILState_Release(state);
     return api;
 }

@@ -59,5 +59,10 @@ cdef extern from "tensorperron.h":
         int (*solve_callback)(tp_contraction contraction, void *context, int order, int64_t dim,
                               int symmetric, const tp_options *options, tp_result *result, double *vector,
                               tp_error *error) noexcept nogil
+        int (*kruskal)(const double *factors, const double *weights, int order, int64_t dim, int64_t rank,
+                       tp_tensor **tensor, tp_error *error) noexcept nogil
+        int (*solve_vector)(const tp_tensor *tensor, const tp_options *options, double vector_tol,
+                            tp_result *result, double *vector, double *lower, double *upper,
+                            tp_error *error) noexcept nogil
 
     const tp_api *tp_import() except NULL

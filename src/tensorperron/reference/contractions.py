@@ -103,6 +103,16 @@ class PackedKernel(Kernel):
         return g
 
 
+class KruskalKernel(Kernel):
+    def __init__(self, head: Array, tails: Array, weights: Array, repeats: int) -> None:
+        self.head, self.tails, self.weights, self.repeats = head, tails, weights, repeats
+        order, dim = 1 + repeats * len(tails), head.shape[1]
+        self._describe(order, dim, len(weights), order * dim + len(weights), head.size * order)
+
+    def contract(self, x: Array, threads: int = 1) -> Array:
+        return self.weights * (self.tails @ x).prod(axis=0) ** self.repeats @ self.head
+
+
 def add_up(targets: Array, terms: Array, dim: int) -> Array:
     """Like bincount, but pairwise, so that a long sum stays accurate."""
     order, counts, totals = (

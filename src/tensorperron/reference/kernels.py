@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .contractions import DenseKernel, Kernel, MultiIndices, PackedKernel, fold_multiplicities
+from .contractions import DenseKernel, Kernel, KruskalKernel, MultiIndices, PackedKernel, fold_multiplicities
 from .derivatives import DenseDerivative, PackedDerivative
 from .incidence import IncidenceKernel
 from .linear import Elimination, Mixer
@@ -31,6 +31,7 @@ __all__ = [
     "Elimination",
     "IncidenceKernel",
     "Kernel",
+    "KruskalKernel",
     "Mixer",
     "MultiIndices",
     "PackedDerivative",

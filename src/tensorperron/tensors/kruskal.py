@@ -57,6 +57,11 @@ class Kruskal(Storage):
     def factors(self) -> list[Floats]:
         return [self.head, *self.tails * self.repeats]
 
+    @property
+    def kernel(self) -> kernels.Kernel:
+        """For C's calls without the GIL. It rounds no more than `contract`, but has no extended range."""
+        return kernels.KruskalKernel(self.head, np.array(self.tails), self.weights, self.repeats)
+
     def contract(self, x: Floats, threads: int) -> Floats:
         with np.errstate(all="ignore"):
             dots = [_dots(tail, x) for tail in self.tails]
