@@ -34,11 +34,11 @@ case $mode in
 esac
 
 "$python" -m venv env
-env/bin/pip install --quiet "$source" "${pins[@]}" pytest hypothesis Cython setuptools
+env/bin/pip install --quiet "$source" "${pins[@]}" pytest pytest-xdist hypothesis mpmath Cython setuptools cmake
 cp -r "$top/tests" "$top/examples" "$top/docs" "$top/README.md" "$top/LICENSE" "$top/pyproject.toml" .
 env/bin/tensorperron examples/problem3.tns | grep "= 41.00485410"
 env/bin/python -W error -c "
 import tensorperron as tp
 assert tp.instruction_set() != 'numpy'
 assert abs(tp.spectral_radius(tp.gallery.problem6(3, 100)).value / 251917.667872 - 1) < 1e-10"
-TENSORPERRON_DATA=${TENSORPERRON_DATA:-$top/../shared/data} env/bin/python -m pytest -q "${tests[@]}"
+TENSORPERRON_DATA=${TENSORPERRON_DATA:-$top/../shared/data} env/bin/python -m pytest -q -n 2 "${tests[@]}"

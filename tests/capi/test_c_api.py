@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import tensorperron
 from tests.helpers import run_python
 
 TOP = Path(__file__).parents[2]
@@ -22,11 +23,12 @@ def flags(*which):
     return subprocess.check_output([sys.executable, "-m", "tensorperron", *which], text=True).split()
 
 
-def build(source, folder):
+def build(source, folder, *first):
     command = [
         "cc",
         "-std=c99",
         *STRICT,
+        *first,
         source,
         *flags("--cflags", "--ldflags"),
         "-pthread",
@@ -43,7 +45,7 @@ def program(tmp_path_factory):
     return build(TOP / "tests" / "capi" / "api.c", tmp_path_factory.mktemp("c"))
 
 
-@pytest.mark.parametrize("part", ["answers", "rounding", "errors", "threads", "without_gil", "leaks"])
+@pytest.mark.parametrize("part", ["answers", "rounding", "errors", "threads", "without_gil", "leaks", "version_2"])
 def test_the_api(program, part):
     done = subprocess.run(
         [program, part], env=os.environ | {"PYTHONMALLOC": "malloc"}, capture_output=True, timeout=300
@@ -55,7 +57,51 @@ def test_a_python_without_the_package_is_an_error_not_an_abort(program, tmp_path
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path], check=True)
     settings = os.environ | {"TENSORPERRON_PYTHON": str(tmp_path / "bin" / "python"), "PYTHONPATH": ""}
     done = subprocess.run([program, "answers"], env=settings, capture_output=True, text=True)
-    assert (done.returncode, "did not load" in done.stdout) == (2, True)
+    assert done.returncode == 2
+    assert "No module named 'tensorperron'" in done.stdout
+    assert (
+        f"embeds Python 3.{sys.version_info.minor}, and looked for packages beside {str(tmp_path)[:60]}" in done.stdout
+    )
+
+
+def test_a_broken_numpy_is_named(program, tmp_path):
+    (tmp_path / "numpy.py").write_text("raise ImportError('much advice') from OSError('libopenblas.so is missing')")
+    done = subprocess.run(
+        [program, "answers"], env=os.environ | {"PYTHONPATH": tmp_path}, capture_output=True, text=True
+    )
+    assert "OSError: libopenblas.so is missing" in done.stdout
+
+
+def test_a_program_compiled_against_version_1(tmp_path):
+    old = build(TOP / "tests" / "capi" / "api.c", tmp_path, "-I", TOP / "tests" / "data" / "v1-include")
+    assert [subprocess.run([old, part]).returncode for part in ("answers", "errors", "version_2")] == [0, 0, 3]
+
+
+@pytest.mark.parametrize("language", [{}, {"LANG": "C.UTF-8"}])
+def test_a_private_plugin_leaves_its_host_as_it_was(tmp_path, language):
+    source = TOP / "tests" / "capi" / "plugin.c"
+    plugin = build(source, tmp_path, "-shared", "-fPIC")
+    subprocess.run(["cc", "-DHOST", source, "-ldl", "-o", tmp_path / "host"], check=True)
+    settings = {name: os.environ[name] for name in ("LD_PRELOAD", "ASAN_OPTIONS") if name in os.environ} | language
+    before, *radii, after = subprocess.check_output([tmp_path / "host", plugin], env=settings, text=True).splitlines()
+    assert (radii, after) == (["5.000000"] * 2, before)
+
+
+@pytest.mark.parametrize("tool", ["cmake", "pkg-config"])
+def test_the_example_builds_from_a_path_with_a_space(tmp_path, tool):
+    path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
+    if not shutil.which(tool, path=path):
+        pytest.skip(f"needs {tool}")
+    top = shutil.copytree(TOP / "examples" / "c", tmp_path / "my project")
+    shutil.copytree(Path(tensorperron.__file__).parent, top / "my packages" / "tensorperron")
+    settings = {"PATH": path, "PYTHONPATH": str(top / "my packages"), "XDG_CACHE_HOME": str(top / "my cache")}
+    scripts = {
+        "cmake": 'cmake -S . -B out -Dtensorperron_DIR="$("$0" -m tensorperron --cmakedir)" && cmake --build out',
+        "pkg-config": 'export PKG_CONFIG_PATH="$("$0" -m tensorperron --pkgconfigdir)" && mkdir out && '
+        'eval "cc solve.c $(pkg-config --cflags --libs tensorperron) -o out/solve"',
+    }
+    subprocess.run(["sh", "-c", scripts[tool], sys.executable], cwd=top, env=os.environ | settings, check=True)
+    assert "solve: 2.000000000" in " ".join(subprocess.check_output([top / "out" / "solve"], text=True).split())
 
 
 @pytest.mark.parametrize("compiler", [["cc", "-xc", "-std=c99"], ["c++", "-xc++", "-std=c++11"]])

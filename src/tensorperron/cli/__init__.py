@@ -34,6 +34,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.cflags or arguments.ldflags:
         print(*compiler_flags() * arguments.cflags, *linker_flags() * arguments.ldflags)
         return _SOLVED
+    if arguments.cmakedir or arguments.pkgconfigdir:
+        from .._capi.build_files import cmake_folder, pkg_config_folder
+
+        print(cmake_folder() if arguments.cmakedir else pkg_config_folder())
+        return _SOLVED
     if arguments.file is None and (sys.stdin is None or sys.stdin.isatty()):
         parser().error("a FILE is needed, or - for standard input")
     caught: list[warnings.WarningMessage] = []

@@ -107,4 +107,6 @@ def parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("building C programs").add_argument
     add("--cflags", action="store_true", help="print the compiler's flags and exit")
     add("--ldflags", action="store_true", help="print the linker's flags and exit")
+    add("--cmakedir", action="store_true", help="print the folder of the CMake package and exit")
+    add("--pkgconfigdir", action="store_true", help="print the folder of tensorperron.pc and exit")
     return parser
