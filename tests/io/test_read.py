@@ -385,3 +385,8 @@ def test_an_option_that_does_not_apply_is_refused():
         read("a.tns", ENTRIES, variable="A")
     with pytest.raises(tp.InvalidInputError, match="unknown format"):
         read("a.tns", ENTRIES, format="xls")
+
+
+def test_an_integer_too_long_for_64_bits_is_still_its_value(tmp_path):
+    (tmp_path / "a.tns").write_text(f"tensor\n2\n2 2\n1 2\n{10**25} 4\n")
+    assert tp.read(tmp_path / "a.tns").to_dense().max() == 1e25

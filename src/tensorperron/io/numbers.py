@@ -164,6 +164,8 @@ class NumberLines:
 
     def remaining_values(self) -> Floats:
         """The remaining numbers, in any layout. The cursor stays, for `line_of`."""
+        if (whole := _plain_integers(self._text[self._at :])) is not None:
+            return whole
         blocks = [np.empty(0)]
         for first, lines in self._blocks():
             block = _load(" ".join(lines).split(), np.dtype(float))
@@ -186,6 +188,15 @@ class NumberLines:
                 + "; it is truncated" * (found < promised),
                 self.line_of(promised, per_line),
             )
+
+
+def _plain_integers(text: str) -> Floats | None:
+    """A text of nothing but digits and white space needs no list of its words."""
+    for part in (text[:1000], text):
+        if not (part.isascii() and part.strip()) or part.encode().translate(None, b"0123456789 \t\n"):
+            return None
+    values = np.fromstring(text, np.int64, sep=" ")
+    return values.astype(float) if values.min() >= 0 and values.max() < 2**53 else None
 
 
 def _are_indices(numbers: Floats) -> Any:
