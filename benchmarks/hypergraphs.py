@@ -96,8 +96,16 @@ def measures() -> Iterator[Row]:
     edges = [[numbers[label] for label in edge] for edge in edges]
     for name, target in (("clique_eigenvector", 5), ("node_edge", 10), ("z_eigenvector", 100)):
         ours, theirs = getattr(tp, f"{name}_centrality"), getattr(xgi, f"{name}_centrality")
-        slow = once(lambda theirs=theirs: theirs(xgi.Hypergraph(edges)))
-        yield Row(f"`{name}_centrality`", *medians(partial(ours, edges)), slow, "XGI", target)
+        # Its Z centrality would run for many minutes, so the time of a few steps stands as a lower bound.
+        limit = {"max_iter": 10} if name == "z_eigenvector" else {}
+        slow = once(lambda theirs=theirs, limit=limit: theirs(xgi.Hypergraph(edges), **limit))
+        yield Row(
+            f"`{name}_centrality`",
+            *medians(partial(ours, edges)),
+            slow,
+            "XGI" + ", stopped after 10 steps" * bool(limit),
+            target,
+        )
 
 
 def real() -> Iterator[Row]:

@@ -14,7 +14,7 @@ from .harness import describe_machine, heading, seconds, table_row
 from .paper import TABLE_5, TABLE_6
 
 METHODS = ("auto", "anderson", "noda", "power", "power-like", "bb1", "bb2")
-PATIENCE = 30  # seconds
+PATIENCE = {"auto": 30, "anderson": 3, "noda": 10}  # seconds; 1 for the others
 
 
 def inputs() -> Iterator[tuple[str, Any, Any]]:
@@ -35,7 +35,7 @@ def cell(subject: Any, method: str, x0: Any) -> str:
     began = time.perf_counter()
 
     def watch(result: tp.Result) -> None:
-        if time.perf_counter() - began > (PATIENCE if method in METHODS[:3] else PATIENCE / 6):
+        if time.perf_counter() - began > PATIENCE.get(method, 1):
             raise tp.ConvergenceError("out of time", result)
 
     try:
