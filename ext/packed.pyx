@@ -62,7 +62,8 @@ cdef class PackedKernel(Kernel):
         self.values, self.indices, self.first = values, indices, first
         self.reciprocals = 1 / np.arange(order + 1.0).clip(1)
         self.tabled = 1
-        while (self.tabled < order - 1 and indices.size < SHORT_ROW * indices.tails[order - self.tabled, 0]
+        # One index makes one entry at any order, and tables would only cost the square of that order.
+        while (self.tabled < order - 1 and 1 < indices.size < SHORT_ROW * indices.tails[order - self.tabled, 0]
                and indices.tails[self.tabled + 1, 0] <= min(<int64_t>LARGEST_TABLE, max(indices.size // 12, 64))):
             self.tabled += 1
         span = indices.size // indices.tails[order - self.tabled, 0]

@@ -95,3 +95,11 @@ def test_wrong_signs_are_named(form):
         tp.dominant_eigenvalue(form([[-1, 1], [-1, 1.0]]))
     with pytest.raises(tp.InvalidInputError, match=r"entry \(0, 1\) is positive"):
         tp.is_m_tensor(form([[1, 1], [-1, 1.0]]))
+
+
+def test_the_ascent_settles_where_entries_fall_to_zero():
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        H = tp.Hypergraph([rng.choice(20, rng.integers(1, 5), replace=False) for _ in range(15)], rng.uniform(1, 9, 15))
+        result = tp.lp_spectral_radius(H, 1.2, max_iter=3000)
+        assert H.contract(result.vector) @ result.vector == pytest.approx(result.value)

@@ -169,3 +169,8 @@ ONES = np.ones((2, 2))
 def test_bad_input_names_its_cause(call, words):
     with pytest.raises(tp.InvalidInputError, match=words):
         call()
+
+
+def test_one_packed_entry_at_the_highest_order():
+    result = tp.spectral_radius(tp.SymmetricTensor.from_packed([2.0], 100_000, 1), tol=1e-8)
+    assert 2 - 1e-8 < result.lower <= 2 <= result.upper

@@ -28,7 +28,9 @@ class Ascent(Method):
                 x = point.wide.narrow()
                 change = mixer.mix(x * np.expm1(point.excess / problem.power), 1)[0]
                 trial = problem.move(point, np.log1p(np.clip(change, -0.99 * x, 1) / x))
-                if trial.value >= point.value * (1 - 64 * ROUNDOFF):
+                # Near the top the value is level to rounding, and the gap has to show the progress.
+                rise = trial.value / point.value - 1
+                if rise > 64 * ROUNDOFF or (rise > -64 * ROUNDOFF and trial.gap < 0.99 * point.gap):
                     yield (point := trial)
                     continue
             mixer.forget()
