@@ -162,3 +162,11 @@ def test_the_command_carries_the_bounds(command, tmp_path):
     _, record, _ = command(path, "--json")
     assert record["scores_lower"][1] <= 2**0.5 - 1 <= record["scores_upper"][1]
     assert "not proved" in command(path, "--score-tol", "none")[1]
+
+
+def test_large_cliques_keep_their_symmetry(rng):
+    """Their long sums round differently under each labelling."""
+    edges = np.array(hard_cases.barbell(60, 40, 3))
+    labels = rng.permutation(edges.max() + 1)
+    scores = tp.h_eigenvector_centrality(labels[edges], score_tol=None)
+    assert sum(scores[v] for v in labels[:60]) == pytest.approx(sum(scores[v] for v in labels[60:120]), rel=1e-3)

@@ -44,7 +44,8 @@ def noda_step(problem: Problem, point: Point, rough: bool = False) -> Floats | N
     blocks = problem.blocks
     margin = min(max(problem.settled_gap / 4, _MARGINS[0]), _MARGINS[1])
     shift = blocks.spread(blocks.max(point.excess)) + margin
-    slack = -np.expm1(point.excess - shift)
+    # Ratios that only rounding tells from the largest all get the same slack, or each solve would tip them further.
+    slack = np.maximum(-np.expm1(point.excess - shift), margin + problem.settled_gap / 100)
     if (links := problem.jacobian(point, shift, rough)) is None:
         return None
     matrix = m_matrix(links, slack, connected=blocks.count == 1)
