@@ -102,18 +102,15 @@ LOOP void occupancy(const double *x, ptrdiff_t n, double scale, double *moments,
 #define PI_HIGH 3.1415926534682512 /* few enough bits that its multiples are exact */
 #define PI_LOW 1.2154201013012384e-10
 
-/* 1 - exp(-a - 2ib), for a >= 0 and |b| <= 50. Its real part is a sum of two positive terms. */
-INLINED void one_less_exp(double a, double b, double *real, double *imaginary) {
+/* The sine and cosine of b, for |b| <= 50, up to a sign that they share. */
+INLINED void sine_and_cosine(double b, double *sine, double *cosine) {
     double k = (b * (1 / 3.141592653589793) + ROUNDER) - ROUNDER, r = b - k * PI_HIGH - k * PI_LOW, q = -r * r;
-    double sine = r + r * q * (1. / 6 + q * (1. / 120 + q * (1. / 5040 + q * (1. / 362880 + q * (1. / 39916800 +
+    *sine = r + r * q * (1. / 6 + q * (1. / 120 + q * (1. / 5040 + q * (1. / 362880 + q * (1. / 39916800 +
                   q * (1. / 6227020800. + q * (1. / 1307674368000. + q * (1. / 355687428096000. +
                   q * (1. / 121645100408832000. + q * (1. / 51090942171709440000.))))))))));
-    double cosine = 1 + q * (1. / 2 + q * (1. / 24 + q * (1. / 720 + q * (1. / 40320 + q * (1. / 3628800 +
+    *cosine = 1 + q * (1. / 2 + q * (1. / 24 + q * (1. / 720 + q * (1. / 40320 + q * (1. / 3628800 +
                     q * (1. / 479001600 + q * (1. / 87178291200. + q * (1. / 20922789888000. +
                     q * (1. / 6402373705728000. + q * (1. / 2432902008176640000.))))))))));
-    double complement, twice = 2 * decay(a, &complement) * sine;
-    *real = complement + twice * sine;
-    *imaginary = twice * cosine;
 }
 
 /* With f_u(z) = (1 - exp(-s_u z)) / s_u: out[v] is the real part of the sum, over the points, of the weight times the
@@ -129,9 +126,13 @@ LOOP int64_t circle(const double *s, ptrdiff_t n, const tp_points *points, int c
     for (ptrdiff_t u = 0; u < n; u++) {
         /* Past 100, exp(-s z) is far under a rounding either way. */
         double *own = work + 2 * u * count, inverse = 1 / s[u], capped = s[u] < 100 ? s[u] : 100;
+        double rests[TP_POINTS], complements[TP_POINTS], sines[TP_POINTS], cosines[TP_POINTS];
+        /* Short loops, so that the processor overlaps the long chains of successive points. */
+        for (int j = 0; j < count; j++) rests[j] = decay(capped * points->cosine[j], complements + j);
+        for (int j = 0; j < count; j++) sine_and_cosine(0.5 * capped * points->sine[j], sines + j, cosines + j);
         for (int j = 0; j < count; j++) {
-            double a, b, next;
-            one_less_exp(capped * points->cosine[j], 0.5 * capped * points->sine[j], &a, &b);
+            /* 1 - exp(-s z), whose real part is a sum of two positive terms. */
+            double twice = 2 * rests[j] * sines[j], a = complements[j] + twice * sines[j], b = twice * cosines[j], next;
             own[j] = a *= inverse;
             own[count + j] = b *= inverse;
             next = real[j] * a - imaginary[j] * b;
