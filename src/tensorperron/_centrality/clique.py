@@ -23,8 +23,10 @@ def clique_eigenvector_centrality(
     ----------
     H : hypergraph, or edges
         A `Hypergraph`, or anything that its constructor takes.
-    per_component, score_tol, **solver_options
+    per_component, score_tol
         As for `h_eigenvector_centrality`.
+    **solver_options
+        The options of `spectral_radius`.
 
     Returns
     -------

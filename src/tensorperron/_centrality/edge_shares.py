@@ -27,8 +27,10 @@ def edge_shares(H: Any, *, score_tol: float | None = SCORE_TOL, **solver_options
     ----------
     H : hypergraph, or edges
         A `Hypergraph`, or anything that its constructor takes.
-    score_tol, **solver_options
+    score_tol
         As for `h_eigenvector_centrality`, whose vector and warnings these share.
+    **solver_options
+        The options of `spectral_radius`.
 
     Returns
     -------

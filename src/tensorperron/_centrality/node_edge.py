@@ -47,8 +47,10 @@ def node_edge_centrality(
     powers : (a, b, c, d), default (2, 0.5, 2, 0.5)
         Positive, with a product of at most 1. The default is XGI's; the authors' "linear" is (1, 1, 1, 1), and
         their "max" (1, 1/5, 15, 1/15).
-    per_component, score_tol, **solver_options
+    per_component, score_tol
         As for `h_eigenvector_centrality`.
+    **solver_options
+        The options of `spectral_radius`.
 
     Returns
     -------
