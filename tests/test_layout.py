@@ -23,6 +23,7 @@ def test_a_tensor_shows_only_what_is_documented():
 
 
 def test_a_result_that_the_first_release_pickled_loads():
+    pytest.importorskip("numpy._core", reason="its array was pickled by NumPy 2, which needs 1.26.1 to load")
     result = pickle.loads((Path(__file__).parent / "data" / "v1-result.pickle").read_bytes())
     assert (type(result), result.labels, result.value) == (tp.Result, ["a", "b", "c"], pytest.approx(2**0.5))
     assert result.history[-1].upper == result.upper
