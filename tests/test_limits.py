@@ -53,7 +53,8 @@ sys.exit(main(sys.argv[1:]))
 
 def test_other_libraries_limits_on_threads(monkeypatch):
     threadpoolctl = pytest.importorskip("threadpoolctl")
-    monkeypatch.delenv("TENSORPERRON_THREADS", raising=False)
+    for name in ("TENSORPERRON_THREADS", "OMP_NUM_THREADS"):  # a local Dask cluster leaves the second set
+        monkeypatch.delenv(name, raising=False)
     before = thread_count(None)
     with threadpoolctl.threadpool_limits(1):
         assert (thread_count(None), thread_count(3)) == (1, 3)
