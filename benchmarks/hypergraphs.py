@@ -97,13 +97,13 @@ def measures() -> Iterator[Row]:
     for name, target in (("clique_eigenvector", 5), ("node_edge", 10), ("z_eigenvector", 100)):
         ours, theirs = getattr(tp, f"{name}_centrality"), getattr(xgi, f"{name}_centrality")
         # Its Z centrality would run for many minutes, so the time of a few steps stands as a lower bound.
-        limit = {"max_iter": 10} if name == "z_eigenvector" else {}
+        limit = {"max_iter": 3} if name == "z_eigenvector" else {}
         slow = once(lambda theirs=theirs, limit=limit: theirs(xgi.Hypergraph(edges), **limit))
         yield Row(
             f"`{name}_centrality`",
             *medians(partial(ours, edges)),
             slow,
-            "XGI" + ", stopped after 10 steps" * bool(limit),
+            "XGI" + ", stopped after 3 steps" * bool(limit),
             target,
         )
 
