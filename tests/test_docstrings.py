@@ -22,7 +22,12 @@ def public_objects():
                 yield f"{module.__name__}.{name}", thing
             for method_name, method in inspect.getmembers(thing, inspect.isroutine) if inspect.isclass(thing) else ():
                 is_ours = (getattr(method, "__module__", None) or "").startswith("tensorperron")
-                if is_ours and not method_name.startswith("_") and method_name not in FOR_THE_DRIVER:
+                if (
+                    is_ours
+                    and callable(method)
+                    and not method_name.startswith("_")
+                    and method_name not in FOR_THE_DRIVER
+                ):
                     yield f"{method.__module__}.{method.__qualname__}", method
 
 
