@@ -52,6 +52,12 @@ class Blocks:
     def max(self, values: Any) -> Any:
         return self._reduce(np.maximum, values)
 
+    def argmax(self, values: Any) -> Ints:
+        """For each block, an index at which it has its largest value."""
+        found, leaders = np.zeros(self.count, np.int64), np.flatnonzero(values == self.spread(self.max(values)))
+        found[self.labels[leaders]] = leaders
+        return found
+
     def sum(self, values: Any) -> Any:
         """Pairwise, so that the rounding depth stays small."""
         return self._reduce(np.add, values)

@@ -64,9 +64,8 @@ class Incidence(Compiled):
         """Taking any member but the largest from the edge's sum leaves half of it, so nothing cancels."""
         edges, own = self._by_edge, x.take(self._rows.members)
         top = edges.max(own.exponent)[edges.labels]
-        scaled, leaders = own.narrow(top), np.zeros(edges.count, np.int64)
-        at = np.flatnonzero(scaled == edges.max(scaled)[edges.labels])
-        leaders[edges.labels[at]] = at
+        scaled = own.narrow(top)
+        leaders = edges.argmax(scaled)
         others = Wide.of(edges.sum(scaled)[edges.labels] - scaled, top)
         own.put(leaders, Wide.of(0.0))
         others.put(leaders, edges.wide_sum(own))

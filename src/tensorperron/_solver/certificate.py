@@ -18,7 +18,6 @@ from ..tensors.rescaled import Rescaled
 from .driver import Run, iterate
 from .goals import EveryBlock
 from .problem import SMALLEST_NORMAL, TensorProblem
-from .record import Record
 from .stop_rules import BoundsRule
 
 # Without symmetry a pin's share may be overrated; the nudge then grows by this much, so many times.
@@ -39,8 +38,7 @@ def margin_for(gap: float, error: float) -> float:
 
 def aside(run: Run, problem: TensorProblem, gap: float) -> Run:
     """A run to the given gap, which adds only its work to the solve's record."""
-    record = Record(problem.storage, run.method.name, None)
-    record.tally = run.record.tally
+    record = run.record.aside(problem.storage)
     return run._replace(stop=BoundsRule(problem.storage, gap + 2.1 * problem.error), record=record, watchers=())
 
 

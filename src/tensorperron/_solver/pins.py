@@ -23,8 +23,7 @@ def choose_pins(problem: TensorProblem, point: Point) -> tuple[Ints, Floats]:
             visits = _stationary(problem.jacobian(point, 0.0))[: problem.dim]
         if np.isfinite(visits).all() and blocks.max(visits).all():
             weights = visits
-    pins, leaders = np.zeros(blocks.count, np.int64), np.flatnonzero(weights == blocks.spread(blocks.max(weights)))
-    pins[blocks.labels[leaders]] = leaders
+    pins = blocks.argmax(weights)
     return pins, weights[pins] / blocks.sum(weights)
 
 

@@ -40,6 +40,12 @@ class Record:
         )
         return is_new
 
+    def aside(self, storage: Storage) -> Record:
+        """A fresh record for a further solve, which adds only its work to this one."""
+        record = Record(storage, self._method_name, None)
+        record.tally = self.tally
+        return record
+
     def forget_bounds(self) -> None:
         """The steps so far were on a stand-in for the tensor, and proved nothing of it."""
         self.lower, self.upper = 0.0, math.inf

@@ -105,9 +105,7 @@ def _enclosure(strategy: Strategy, run: Run, storage: Storage, solution: Solutio
     run = proving(run)
     if solution.support is None and not solution.failure and solution.point.gap > 0:
         # Blocks that tie within the tolerance may part when it is as tight as can be.
-        record = Record(storage, run.method.name, None)
-        record.tally = run.record.tally
-        tightest = run._replace(stop=stop_rule("bounds", storage, None).tightened(0), record=record)
+        tightest = run._replace(stop=stop_rule("bounds", storage, None).tightened(0), record=run.record.aside(storage))
         again = strategy(tightest, storage, np.where(solution.vector > 0, solution.vector, 1.0))
         solution = solution if again.support is None or again.failure else again
     return enclose(run, solution, tol)
