@@ -85,8 +85,11 @@ cdef Status run_parts(Task task, void *job, int parts) noexcept nogil:
     for part in range(helpers, parts):
         status = task(job, part, parts) or status
     for part in range(helpers):
-        wait_for(&workers[part].done)
-        status = workers[part].status or status
+        if take(&workers[part].go):  # it has had no CPU yet, and may be waiting for this one
+            status = task(job, part, parts) or status
+        else:
+            wait_for(&workers[part].done)
+            status = workers[part].status or status
     if pooled:
         post(&pool_is_free)
     return status
