@@ -19,6 +19,7 @@ from libc.string cimport memmove, memset
 from .cache cimport aligned
 from .kernel cimport Kernel
 from .loops cimport GROUP, PAD, RUN, Row, simd
+from .monomials cimport Tables, carry_back, fill_tables, from_end, tables_size
 from .multi_index cimport MultiIndices, successor
 from .pool cimport DONE, GRAIN, NO_MEMORY, Status
 from .sums cimport add_exactly
@@ -34,12 +35,10 @@ cdef enum:
     BLOCK = 8192
 
 cdef struct Sweep:
-    const double *x
-    double *table    # the two are held by their ends
+    Tables tables    # from the lowest index that any row uses
     double *adjoint
     double *gradient
     double *partial
-    int32_t lowest   # no row uses a lower index, so the tables start there
 
 
 @cython.final
@@ -99,50 +98,6 @@ cdef class PackedKernel(Kernel):
             successor(index, self.outer, self.dim)
         return rank
 
-    cdef void fill_tables(self, double *table, Sweep *state) noexcept nogil:
-        """The tables of degree 0 to `tabled`, one after another, each padded."""
-        cdef double *source_end
-        cdef Py_ssize_t i, length
-        cdef int degree, copies
-        table[0] = 1
-        table += 1
-        for degree in range(1, self.tabled + 1):
-            source_end = table
-            memset(table, 0, PAD * sizeof(double))
-            table += PAD
-            for i in range(state.lowest, self.dim):
-                for copies in range(degree - 1, -1, -1):
-                    length = self.indices.tails[degree - 1 - copies, i + 1]
-                    simd.scale(table, source_end - self.left(degree - 1, copies, i),
-                               state.x[i] * degree / (copies + 1), length)
-                    table += length
-        memset(table, 0, PAD * sizeof(double))
-
-    cdef inline Py_ssize_t left(self, int degree, int copies, Py_ssize_t j) noexcept nogil:
-        """How far from a table's end the monomials that begin with exactly `copies` times j start."""
-        return self.indices.tails[degree, j] - (
-            self.indices.tails[degree - copies - 1, j] if copies < degree else 0)
-
-    cdef void carry_back(self, Sweep *state) noexcept nogil:
-        """Reverse fill_tables: turn the adjoints into their terms of the gradient."""
-        cdef double *table = state.table
-        cdef double *adjoint = state.adjoint
-        cdef const double *source
-        cdef Py_ssize_t i, at, length
-        cdef int degree, copies
-        cdef double factor
-        for degree in range(self.tabled, 0, -1):
-            source = adjoint - self.indices.tails[degree, state.lowest]
-            table -= self.indices.tails[degree, state.lowest] + PAD
-            adjoint -= self.indices.tails[degree, state.lowest] + PAD
-            for i in range(state.lowest, self.dim):
-                for copies in range(degree - 1, -1, -1):
-                    length = self.indices.tails[degree - 1 - copies, i + 1]
-                    at, factor = self.left(degree - 1, copies, i), <double>degree / (copies + 1)
-                    state.gradient[i] += factor * sweep_long(source, factor * state.x[i], table - at, adjoint - at,
-                                                             length)
-                    source += length
-
     cdef inline void sweep_rows(self, Sweep *state, Row *rows, const int32_t *tags, int count,
                                 int outer) noexcept nogil:
         """Sweep rows in order of j: each joins in at its head. A row's tags are its outer indices, then
@@ -158,7 +113,7 @@ cdef class PackedKernel(Kernel):
             for copies in range(1, self.inner + 1):
                 for r in range(joined, active):
                     factors[r] *= copies * self.reciprocals[tags[r * width + outer] + copies]
-                at = self.left(self.inner, copies, j)
+                at = from_end(self.indices, self.inner, copies, j)
                 if self.tabled == self.inner:
                     sweep_span(state, rows, active, factors, 1, at, at, self.indices.tails[self.inner - copies, j + 1])
                 else:
@@ -181,8 +136,8 @@ cdef class PackedKernel(Kernel):
         """The entries whose inner indices begin with `copies` times i: x_i times the table of one degree less."""
         cdef double factor = self.inner * self.reciprocals[copies]
         state.gradient[i] += factor * sweep_span(
-            state, rows, count, factors, factor * state.x[i], self.left(self.inner, copies, i),
-            self.left(self.tabled, copies - 1, i), self.indices.tails[self.inner - copies, i + 1])
+            state, rows, count, factors, factor * state.tables.x[i], from_end(self.indices, self.inner, copies, i),
+            from_end(self.indices, self.tabled, copies - 1, i), self.indices.tails[self.inner - copies, i + 1])
 
     cdef inline double coefficient(self, int32_t *index, int outer) noexcept nogil:
         """A row's multinomial coefficient. Its copies of j are written after its outer indices."""
@@ -202,17 +157,17 @@ cdef class PackedKernel(Kernel):
         after += (lanes[4] + lanes[5]) + (lanes[6] + lanes[7])
         state.partial[0] = row.coefficient
         for place in range(1, outer):
-            state.partial[place] = state.partial[place - 1] * state.x[index[place - 1]]
+            state.partial[place] = state.partial[place - 1] * state.tables.x[index[place - 1]]
         for place in range(outer - 1, -1, -1):
             state.gradient[index[place]] += state.partial[place] * after
-            after *= state.x[index[place]]
+            after *= state.tables.x[index[place]]
 
     cdef inline void sweep_waiting(self, Sweep *state, Row *slots, int32_t *tags, int32_t *waiting,
                                    int outer) noexcept nogil:
         """Sweep the groups that never filled, merged in the first slots."""
         cdef Py_ssize_t j, slot, width = outer + 1
         cdef int count = 0
-        for j in range(state.lowest, self.dim):
+        for j in range(state.tables.lowest, self.dim):
             for slot in range(GROUP * j, GROUP * j + waiting[j]):
                 slots[count] = slots[slot]
                 memmove(tags + count * width, tags + slot * width, width * sizeof(int32_t))
@@ -243,19 +198,19 @@ cdef class PackedKernel(Kernel):
             row.weight = row.coefficient = self.coefficient(index, outer)
             for place in range(outer):
                 tags[slot * width + place] = index[place]
-                row.weight *= state.x[index[place]]
+                row.weight *= state.tables.x[index[place]]
             tags[slot * width + outer] = index[outer]
             waiting[j] = (waiting[j] + 1) % GROUP
             if waiting[j] == 0:
                 self.sweep_rows(state, slots + GROUP * j, tags + GROUP * j * width, GROUP, outer)
             successor(index, outer, self.dim)
         self.sweep_waiting(state, slots, tags, waiting, outer)
-        self.carry_back(state)
+        carry_back(self.indices, &state.tables, state.adjoint, state.gradient)
         return at
 
     cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
                     double *extremes) noexcept nogil:
-        cdef Py_ssize_t i, tables = 1, n = self.dim, width = self.outer + 1
+        cdef Py_ssize_t i, tables, n = self.dim, width = self.outer + 1
         cdef int32_t *index = <int32_t *>calloc(width + n + GROUP * n * width, sizeof(int32_t))
         if index == NULL:
             return NO_MEMORY
@@ -264,9 +219,7 @@ cdef class PackedKernel(Kernel):
             free(index)
             return DONE
         cdef Sweep state
-        state.x, state.lowest = x, index[0]
-        for i in range(1, self.tabled + 1):
-            tables += PAD + self.indices.tails[i, state.lowest]
+        tables = tables_size(self.indices, self.tabled, index[0])
         cdef Py_ssize_t cleared = tables + 2 * PAD + n + width
         cdef double *work = <double *>malloc((2 * n + cleared + tables + 2 * PAD) * sizeof(double))
         cdef Row *slots = <Row *>malloc(GROUP * n * sizeof(Row))
@@ -275,8 +228,8 @@ cdef class PackedKernel(Kernel):
             memset(work, 0, 2 * n * sizeof(double))
             state.gradient, state.partial = work + 2 * n, work + 3 * n
             state.adjoint = aligned(state.partial + width + tables)
-            state.table = aligned(state.gradient + cleared + tables)
-            self.fill_tables(state.table - tables, &state)
+            state.tables = Tables(x, aligned(state.gradient + cleared + tables), self.tabled, index[0])
+            fill_tables(self.indices, &state.tables)
             while start < stop:
                 memset(state.gradient, 0, cleared * sizeof(double))
                 if self.outer == 2:  # the usual case, for which the compiler unrolls a copy
@@ -301,21 +254,7 @@ cdef inline double sweep_span(Sweep *state, Row *rows, int count, const double *
     cdef double slope = 0
     while at < length:
         run = min(length - at, <Py_ssize_t>RUN)
-        slope += simd.sweep_group(rows, count, factors, scale, back - at, state.table - table_back + at,
+        slope += simd.sweep_group(rows, count, factors, scale, back - at, state.tables.end - table_back + at,
                                   state.adjoint - table_back + at, run)
         at += run
     return slope
-
-
-cdef inline double sweep_long(const double *row, double weight, const double *table, double *adjoint,
-                              Py_ssize_t length) noexcept nogil:
-    cdef double dot = 0
-    cdef Py_ssize_t run, at = 0
-    if length == 1:
-        adjoint[0] += weight * row[0]
-        return row[0] * table[0]
-    while at < length:
-        run = min(length - at, <Py_ssize_t>RUN)
-        dot += simd.sweep(row + at, weight, table + at, adjoint + at, run)
-        at += run
-    return dot

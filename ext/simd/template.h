@@ -149,20 +149,22 @@ LOOP void fold4(const double *const *rows, const double *table, double weight, d
 #define FOLD(r, loaded) { vec a = loaded; KEEP(a); s##r = fused(a, t, s##r); sum = fused(a, c##r, sum); \
     store(b##r + i, fused(a, w, load(b##r + i))); }
 #define FOLD_WHOLE(r) FETCH(a##r + i + 96); FOLD(r, load(a##r + i))
-#define FOLD_PART(r) FOLD(r, load_first(a##r + i, n - i))
+#define FOLD_PART(r) FOLD(r, load_first(a##r, odd))
 #define CLOSE_FOLD(r) dots[r] = across(s##r);
     FOUR(OPEN_FOLD)
     vec w = splat(weight);
-    ptrdiff_t i = 0;
-    for (; i + W <= n; i += W) {
+    /* The tables are aligned at their ends, so the odd entries are the first. */
+    ptrdiff_t i, odd = n % W;
+    for (i = odd; i < n; i += W) {
         vec t = load(table + i), sum = load(folded + i);
         FOUR(FOLD_WHOLE)
         store(folded + i, sum);
     }
-    if (i < n) {
-        vec t = load_first(table + i, n - i), sum = load(folded + i);
+    if (odd) {
+        i = 0;
+        vec t = load_first(table, odd), sum = load(folded);
         FOUR(FOLD_PART)
-        store(folded + i, sum);
+        store(folded, sum);
     }
     FOUR(CLOSE_FOLD)
 }
