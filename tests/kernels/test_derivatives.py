@@ -37,8 +37,8 @@ def test_dense(rng, instruction_set, order, dim, fortran):
 @pytest.mark.parametrize(("order", "dim"), [(2, 9), (3, 1), (3, 130), *SHAPES])
 def test_packed(rng, instruction_set, order, dim):
     tensor, x = random_symmetric(rng, order, dim), rng.random(dim)
-    values, wanted, kernel = tensor._storage.values, derivative(tensor.to_dense(), x), tensor._storage.kernel
-    cuts = [0, *sorted(kernel.row_start(at) for at in rng.integers(len(values), size=2)), len(values)]
+    values, wanted = tensor._storage.values, derivative(tensor.to_dense(), x)
+    cuts = [0, *sorted(rng.integers(len(values), size=4)), len(values)]
     for kernels, threads in ((compiled, 1), (compiled, 3), (reference, 1)):
         indices = kernels.MultiIndices(order, dim)
         parts = [kernels.PackedDerivative(values[a:b], indices, a) for a, b in itertools.pairwise(cuts)]

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import tensorperron as tp
+from tensorperron import _compiled as compiled
 from tensorperron._base.wide import Wide
 from tensorperron.reference import kernels as reference
 from tensorperron.tensors import mapped_array
@@ -141,6 +142,38 @@ def test_hypergraphs(instruction_set, data, width, count, rng):
     wanted = reference.blowup_kernel(terms).contract(x)
     assert_ranges_add_up(data, whole, x, wanted)
     assert_shards_add_up(data, [Tensor(whole._storage.between(*cut)) for cut in ranges(data, rows.length)], x, wanted)
+
+
+@given(data=st.data(), shape=shapes(), rank=st.integers(1, 12), rng=generators)
+def test_kruskal(data, shape, rank, rng):
+    order, dim = shape
+    factors, x = [laid_out(data, rng.integers(0, 100, (dim, rank))) for _ in range(order)], rng.random(dim)
+    weights = rng.integers(1, 100, rank)
+    wanted = factors[0] @ math.prod((x @ factor for factor in factors[1:]), start=weights)
+    assert_ranges_add_up(data, tp.KruskalTensor(factors, weights), x, wanted)
+
+
+@given(data=st.data(), shape=shapes(), rng=generators)
+def test_packed_derivatives(instruction_set, data, shape, rng):
+    order, dim = shape
+    values, x = rng.random(math.comb(dim + order - 1, order)), rng.random(dim)
+    wanted = reference.PackedDerivative(values, reference.MultiIndices(order, dim)).at(x)
+    indices, threads = compiled.MultiIndices(order, dim), data.draw(thread_counts)
+    parts = [compiled.PackedDerivative(values[a:b].copy(), indices, a) for a, b in ranges(data, len(values))]
+    assert_adds_up((part.at(x, threads) for part in parts), wanted)
+
+
+@given(data=st.data(), shape=shapes().filter(lambda shape: shape[0] > 2 and shape[1] > 1), rng=generators)
+def test_dense_derivatives(instruction_set, data, shape, rng):
+    order, dim = shape
+    slices, x = rng.random((dim, dim ** (order - 1))), rng.random(dim)
+    fortran, threads = data.draw(st.booleans()), data.draw(thread_counts)
+    wanted = reference.DenseDerivative(slices.ravel(), order, dim, fortran).at(x)
+    parts = [
+        compiled.DenseDerivative(slices[a:b].flatten(), order, dim, fortran, a * slices.shape[1])
+        for a, b in ranges(data, dim)
+    ]
+    assert_adds_up((part.at(x, threads) for part in parts), wanted)
 
 
 @pytest.mark.parametrize(("shape", "dtype"), [((4200,) * 2, "f4"), ((257,) * 3, "f4"), ((67,) * 4, ">f8")])
