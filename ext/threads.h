@@ -31,6 +31,7 @@ static int tp_thread_start(tp_thread *thread, tp_routine routine, void *argument
 
 #else
 #include <pthread.h>
+#include <time.h>
 
 #if defined(__x86_64__)
 #define TP_PAUSE() __builtin_ia32_pause()
@@ -40,8 +41,9 @@ static int tp_thread_start(tp_thread *thread, tp_routine routine, void *argument
 #define TP_PAUSE() (void)0
 #endif
 
-/* Tries before sleeping, about 0.2 ms: longer than the gap between a solve's contractions. */
-#define TP_SPINS 8000
+/* How long to try before sleeping: longer than the gap between a solve's contractions. It is not a count, since a
+   pause takes ten times as long on one CPU as on another. */
+#define TP_SPIN_SECONDS 3e-4
 
 /* One post lets one taker through. */
 typedef struct { int posted; pthread_mutex_t mutex; pthread_cond_t changed; } tp_signal;
@@ -56,10 +58,18 @@ static int tp_signal_take(tp_signal *signal) {
     return __atomic_load_n(&signal->posted, __ATOMIC_RELAXED) && __atomic_exchange_n(&signal->posted, 0, __ATOMIC_ACQUIRE);
 }
 
+static double tp_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec + 1e-9 * now.tv_nsec;
+}
+
 static void tp_signal_wait(tp_signal *signal) {
-    for (int spin = 0; spin < TP_SPINS; spin++) {
-        if (tp_signal_take(signal)) return;
-        TP_PAUSE();
+    for (double end = tp_seconds() + TP_SPIN_SECONDS; tp_seconds() < end;) {
+        for (int spin = 0; spin < 32; spin++) {
+            if (tp_signal_take(signal)) return;
+            TP_PAUSE();
+        }
     }
     pthread_mutex_lock(&signal->mutex);
     while (!tp_signal_take(signal)) pthread_cond_wait(&signal->changed, &signal->mutex);
