@@ -19,7 +19,8 @@ from tests import public_data
 from .files import edge_list
 from .harness import Row, describe_machine, show
 
-# Runs the work for a quarter of a second each time that it is asked, and prints the median time.
+# Runs the work for a twentieth of a second each time that it is asked, and prints the median time.
+# Many short turns give both releases the same share of a noisy machine.
 _TIMER = """
 import statistics, sys, time, warnings
 import numpy as np, tensorperron as tp
@@ -28,7 +29,7 @@ warnings.simplefilter("ignore")
 {setup}
 print(flush=True)
 for _ in sys.stdin:
-    times, end = [], time.perf_counter() + 0.25
+    times, end = [], time.perf_counter() + 0.05
     while not times or time.perf_counter() < end:
         began = time.perf_counter()
         {work}
@@ -54,7 +55,7 @@ def race(case: Case, other_python: str) -> Row:
         times: dict[subprocess.Popen[str], list[float]] = {ours: [], theirs: []}
         for process in times:
             process.stdout.readline()  # both are set up before either is timed
-        while len(times[ours]) < 5 and sum(times[theirs]) < 3:
+        while len(times[ours]) < 40 and sum(times[theirs]) < 10:
             for process, own in times.items():
                 print(file=process.stdin, flush=True)
                 own.append(float(process.stdout.readline()))
