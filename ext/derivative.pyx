@@ -15,6 +15,7 @@ cdef struct Job:
     void *derivative
     const double *x
     double *out
+    double *spare  # the matrices of the parts after the first
     Py_ssize_t stride
     int turn
     int turns
@@ -27,9 +28,10 @@ cdef class Derivative:
     def at(self, const double[::1] x not None, int threads=1):
         cdef Py_ssize_t n = self.dim
         cdef int part, parts = parts_for(self.size, max(<int64_t>GRAIN, 4 * n * n), min(threads, n))
-        matrices = np.empty((parts, n * n + n + 2 * PAD))
-        cdef double[:, ::1] out = matrices
-        cdef Job job = Job(<void *>self, optional_vector(x, n), &out[0, 0], out.shape[1], 0, self.size // ROUND + 1)
+        cdef Py_ssize_t stride = n * n + n + 2 * PAD
+        matrix = np.empty(stride)
+        cdef double[::1] out = matrix, spare = np.empty((parts - 1) * stride + 1)
+        cdef Job job = Job(<void *>self, optional_vector(x, n), &out[0], &spare[0], stride, 0, self.size // ROUND + 1)
         cdef Status status
         while job.turn < job.turns:
             with nogil:
@@ -38,19 +40,19 @@ cdef class Derivative:
             PyErr_CheckSignals()
             job.turn += 1
         with nogil:
-            for part in range(1, parts):
-                simd.axpy(job.out, job.out + part * job.stride, 1, n * n)
+            for part in range(parts - 1):
+                simd.axpy(job.out, job.spare + part * stride, 1, n * n)
             if self.mirrored:
                 mirror(job.out, n)
-        return matrices[0, :n * n].reshape(n, n)
+        return matrix[:n * n].reshape(n, n)
 
 
 cdef Status add_part(void *argument, int part, int parts) noexcept nogil:
     cdef Job *job = <Job *>argument
+    cdef double *out = job.spare + (part - 1) * job.stride if part else job.out
     if job.turn == 0:
-        clear(job.out + part * job.stride, job.stride)
-    return (<Derivative>job.derivative).add(job.x, job.turn * parts + part, job.turns * parts,
-                                            job.out + part * job.stride)
+        clear(out, job.stride)
+    return (<Derivative>job.derivative).add(job.x, job.turn * parts + part, job.turns * parts, out)
 
 
 cdef void mirror(double *matrix, Py_ssize_t n) noexcept nogil:

@@ -12,6 +12,7 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Mask
 from .._base.wide import Wide
 from .._kernels import kernels
+from ..methods.newton import linear_model
 from ..methods.problem import ROUNDOFF, Point, Response
 from ..tensors.protocol.storage import Storage
 from .rounding import Widening
@@ -74,7 +75,7 @@ class Ratios:
         error, spread = 1.001 * storage.derivative_depth * ROUNDOFF, math.log(most / least)
         lower, upper = (value if self.symmetric else least) * (1 - error), most * (1 + error)
         point = Point(moved, excess, value, lower, upper, 1 - least / most + 2 * error, spread, residual, None)
-        return point, lambda change: product.contract(moved * change, threads) / g
+        return point, linear_model(lambda y: product.contract(y, threads), matrix.diagonal(), moved, g, storage.order)
 
     def measure(self, x: Wide, g: Wide, blocks: Blocks) -> BlockRatios:
         """The general form of the fused step's last half: any range, and any number of blocks."""

@@ -13,7 +13,7 @@ from .._base.wide import Wide
 
 ROUNDOFF = 2.0**-53
 
-# Takes a small change in log x to the change in log g, over the order less one.
+# Takes a small change in log x to the change in log g, over the order less one and up to a constant.
 Response = Callable[[Floats], Floats]
 
 
