@@ -1,5 +1,7 @@
 """Inputs with a structure that could make them far dearer than their neighbours."""
 
+import functools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,6 +9,7 @@ from numpy.testing import assert_allclose
 import tensorperron as tp
 from tensorperron._solver import ratios
 from tensorperron.tensors import dense
+from tensorperron.tensors.packed import Packed
 from tensorperron.tensors.protocol.probing import probe_blocks
 from tests import hard_cases
 from tests.helpers import as_sparse, assert_solves, random_case
@@ -27,7 +30,34 @@ def test_newton_needs_few_passes(newton_at_any_size, order, dim):
     for subject in (packed, array, np.asfortranarray(array)):
         result = tp.spectral_radius(subject, callback=lambda _: None)
         assert_solves(result, subject, radius)
-        assert result.contractions <= 5
+        assert result.contractions <= 4
+
+
+@pytest.mark.parametrize("order", [3, 4])
+def test_newton_solves_rank_one_in_one_step_however_uneven(newton_at_any_size, rng, order):
+    factor = rng.lognormal(0, 4, 20)
+    array = functools.reduce(np.multiply.outer, [factor] * order)
+    result = tp.spectral_radius(array)
+    assert_solves(result, array, np.sum(factor ** (order / (order - 1))) ** (order - 1))
+    assert result.contractions <= 3
+
+
+@pytest.mark.parametrize("shift", [1e4, 1e6, 1e8])
+def test_newton_is_not_slowed_by_a_large_diagonal(newton_at_any_size, shift):
+    tensor = tp.gallery.problem5(3, 50, shift)
+    result = tp.spectral_radius(tensor)
+    assert_solves(result, tensor, tp.spectral_radius(tensor, method="anderson").value)
+    assert result.contractions <= 5
+
+
+def test_noda_takes_a_point_and_its_jacobian_from_one_pass(monkeypatch):
+    tensor, passes = tp.gallery.problem6(3, 60), []
+    for name in ("step", "derivative"):
+        method = getattr(Packed, name)
+        monkeypatch.setattr(Packed, name, lambda *given, method=method: passes.append(1) or method(*given))
+    result = tp.spectral_radius(tensor, method="noda")
+    assert len(passes) <= result.contractions + 2
+    assert_solves(result, tensor, tp.spectral_radius(tensor, method="power").value)
 
 
 def test_newton_and_dense_blocks_agree_with_sparse_storage(newton_at_any_size, monkeypatch):

@@ -11,7 +11,7 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Ints
 from .._base.wide import Wide
 from .._kernels import kernels
-from ..methods.problem import BlockSummary, Point, Problem, Response
+from ..methods.problem import BlockSummary, Point, Problem
 from .goals import LARGEST_BLOCK, Goal
 from .ratios import Ratios
 
@@ -63,18 +63,17 @@ class TensorProblem(Problem):
         self._underflows = False  # once plain doubles have failed, they are not tried again
 
     def at(self, x: Floats | Wide) -> Point:
-        """The point at x: one contraction."""
         return self._fused(x, None) or self._evaluate(x if isinstance(x, Wide) else Wide.of(x))
 
     def move(self, point: Point, step: Floats) -> Point:
         return self._fused(point.x, step) or self._evaluate(point.wide.grown(step))
 
-    def move_and_linearise(self, point: Point, step: Floats) -> tuple[Point, Response] | None:
-        if self._underflows or isinstance(point.x, Wide):
+    def linearised(self, x: Floats | Wide, step: Floats | None) -> Point | None:
+        if not self.ratios.has_derivative or self.blocks.count > 1 or self._underflows or isinstance(x, Wide):
             return None
-        moved = self.ratios.linearised_step(point.x, step, self.threads)
-        self._tally.contractions += moved is not None
-        return moved
+        point = self.ratios.linearised_step(x, step, self.threads)
+        self._tally.contractions += point is not None
+        return point
 
     def normalised(self, point: Point) -> Floats:
         blocks = self.blocks
@@ -91,6 +90,10 @@ class TensorProblem(Problem):
         log_value = math.log(point.value) if point.by_block is None else self.blocks.spread(point.by_block.log_values)
         divisors = self.ratios.denominators(x).grown(log_value + log_scale)
         self._tally.jacobians += 1
+        if point.derivative is not None:
+            terms = point.derivative * x.narrow()
+            terms *= Wide.of(1.0).over(divisors).narrow()[:, None]
+            return terms
         if rough:
             return self.storage.rough_jacobian(x, divisors, self.threads)
         return self.storage.jacobian(x, divisors, None, self.threads)

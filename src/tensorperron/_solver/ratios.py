@@ -12,8 +12,8 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Mask
 from .._base.wide import Wide
 from .._kernels import kernels
-from ..methods.newton import linear_model
-from ..methods.problem import ROUNDOFF, Point, Response
+from ..methods.newton import product_kernel
+from ..methods.problem import ROUNDOFF, Point
 from ..tensors.protocol.storage import Storage
 from .rounding import Widening
 
@@ -46,7 +46,8 @@ class Ratios:
         self.power: float = storage.order
         self.widening = Widening.of(storage, self.symmetric)
         is_large = storage.stored_entries >= _PAST_THE_CACHE and storage.dim >= _LONG_ROWS * storage.order
-        self.newton_pays = storage.has_derivative and storage.order > 2 and is_large
+        self.has_derivative = storage.has_derivative and storage.order > 2
+        self.newton_pays = self.has_derivative and is_large
 
     def denominators(self, x: Wide) -> Wide:
         return x.power(self.storage.order - 1)
@@ -60,22 +61,19 @@ class Ratios:
         lower = value if self.symmetric else least
         return Point(x, excess, value, lower, most, 1 - least / most, math.log(most / least), residual, None)
 
-    def linearised_step(self, x: Floats, step: Floats, threads: int) -> tuple[Point, Response] | None:
+    def linearised_step(self, x: Floats, step: Floats | None, threads: int) -> Point | None:
         """The fused step, from a pass that forms the derivative. That rounds more, so its bounds are wider."""
         storage = self.storage
         if (moved := kernels.advance(x, step, storage.order)) is None:
             return None
-        # As a kernel, since the idle threads of BLAS would spin through the next pass.
         matrix = storage.derivative(moved, threads)
-        product = kernels.DenseKernel(matrix.ravel("K"), 2, storage.dim, not matrix.flags.c_contiguous)
-        g = product.contract(moved, threads)
-        if (found := kernels.measure(moved, g.copy(), storage.order, storage.rounding.floor * 2**20)) is None:
+        g = product_kernel(matrix).contract(moved, threads)
+        if (found := kernels.measure(moved, g, storage.order, storage.rounding.floor * 2**20)) is None:
             return None
         excess, value, least, most, residual = found
         error, spread = 1.001 * storage.derivative_depth * ROUNDOFF, math.log(most / least)
         lower, upper = (value if self.symmetric else least) * (1 - error), most * (1 + error)
-        point = Point(moved, excess, value, lower, upper, 1 - least / most + 2 * error, spread, residual, None)
-        return point, linear_model(lambda y: product.contract(y, threads), matrix.diagonal(), moved, g, storage.order)
+        return Point(moved, excess, value, lower, upper, 1 - least / most + 2 * error, spread, residual, None, matrix)
 
     def measure(self, x: Wide, g: Wide, blocks: Blocks) -> BlockRatios:
         """The general form of the fused step's last half: any range, and any number of blocks."""

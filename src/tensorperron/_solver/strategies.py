@@ -20,7 +20,7 @@ _STEPS_BEFORE_PROBING = 50
 
 def solve_irreducible(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
     problem = run.problem(storage)
-    return _solution(problem, iterate(run, problem, problem.at(start)))
+    return _solution(problem, iterate(run, problem, run.method.first_point(problem, start)))
 
 
 def solve_dominant(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
@@ -51,7 +51,7 @@ def solve_through_stand_in(run: Run, storage: Storage, start: Floats | Wide) -> 
     if stand_in is not None and (blocks := stand_in.find_blocks(run.threads)) and blocks.count == 1:
         cheap, problem = run.problem(stand_in), run.problem(storage)
         cheap.error = max(cheap.error, problem.error)  # so that it goes far enough for the true one
-        start = iterate(run.tightened(0.99), cheap, cheap.at(start)).point.x
+        start = iterate(run.tightened(0.99), cheap, run.method.first_point(cheap, start)).point.x
         run.record.forget_bounds()
         outcome = iterate(run, problem, problem.at(start), pause=lambda _: True)
         if not outcome.paused:

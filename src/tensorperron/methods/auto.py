@@ -8,6 +8,8 @@ import math
 from collections.abc import Generator, Iterator
 
 from .._base.errors import OutOfRangeError
+from .._base.types import Floats
+from .._base.wide import Wide
 from .anderson import Anderson
 from .base import Method
 from .newton import newton_points
@@ -40,6 +42,12 @@ class Auto(Method):
     """
 
     name = "auto"
+
+    def first_point(self, problem: Problem, x: Floats | Wide) -> Point:
+        # Any start but an even one may be the answer already, which a plain pass shows more cheaply.
+        if problem.newton_pays and not isinstance(x, Wide) and x.min() == x.max():
+            return problem.linearised(x, None) or problem.at(x)
+        return problem.at(x)
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         if problem.newton_pays:

@@ -8,7 +8,10 @@ import numpy as np
 
 from .._base.types import Floats
 from .._kernels import kernels
-from .problem import Point, Problem, Response
+from .problem import Point, Problem
+
+# Takes a change in log x to the change in log g, over the order less one and up to a constant.
+Response = Callable[[Floats], Floats]
 
 # A step from a point with a wider spread goes far enough to need a new Jacobian.
 _STALE = 0.03
@@ -21,36 +24,42 @@ def newton_points(problem: Problem, point: Point) -> Generator[Point, None, Poin
     """For as long as each step at least halves the spread. Returns the best point."""
     response: Response | None = None
     while True:
+        if point.derivative is not None:
+            response = _linear_model(point.derivative, point.wide.narrow(), problem.power, problem.threads)
         step = point.excess / (problem.power - 1)
         if response is not None:
             step = _newton_step(response, step, _accuracy(point.spread))
-        if response is None or point.spread > _STALE:
-            if (moved := problem.move_and_linearise(point, step)) is None:
-                return point
-            trial, response, must_halve = *moved, response is not None
-        elif (plain := problem.try_move(point, step)) is None:
+        is_stale = response is None or point.spread > _STALE
+        trial = problem.linearised(point.x, step) if is_stale else problem.try_move(point, step)
+        if trial is None:
             return point
-        else:
-            trial, must_halve = plain, True
         yield trial
-        if must_halve and not trial.spread < point.spread / 2:
+        if response is not None and not trial.spread < point.spread / 2:
             return trial if trial.spread < point.spread else point
         point = trial
 
 
-def linear_model(times: Callable[[Floats], Floats], diagonal: Floats, x: Floats, g: Floats, order: int) -> Response:
-    """The response at x, from the matrix A x^(m-2): its product with a vector, and its diagonal.
+def product_kernel(matrix: Floats) -> kernels.Kernel:
+    """Products by a kernel of ours, since the idle threads of BLAS would spin through the next pass."""
+    return kernels.DenseKernel(matrix.ravel("K"), 2, len(matrix), not matrix.flags.c_contiguous)
 
-    g is taken as linear in x while the sum of x is held, which on most tensors holds further than a model in log x.
-    But where an output comes mostly from its own entry of x, that part is taken as the power that a diagonal gives.
+
+def _linear_model(derivative: Floats, x: Floats, order: float, threads: int) -> Response:
+    """g as linear in x while the sum of x is held, which on most tensors holds further than a model in log x.
+
+    Where an output comes mostly from its own entry of x, that part is taken as the power that a diagonal gives.
     """
-    own = diagonal * x / g
+    product = product_kernel(derivative)
+    g = product.contract(x, threads)
+    # An entry that weighs as much in the next output is just a heavy one.
+    index, following = np.arange(len(x)), np.roll(np.arange(len(x)), -1)
+    own = x * (derivative[index, index] / g - derivative[following, index] / g[following])
     own[own < 0.5] = 0
 
     def response(change: Floats) -> Floats:
         factors = np.exp(change - change.max())
         factors *= x.sum() / (x * factors).sum()
-        others = times(x * factors) / g - 1 - own * (factors - 1)
+        others = product.contract(x * factors, threads) / g - 1 - own * (factors - 1)
         growth = 1 + own * (factors ** (order - 1) - 1) + (order - 1) * others
         return np.log(np.maximum(growth, _STEEPEST_FALL)) / (order - 1)
 

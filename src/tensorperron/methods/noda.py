@@ -15,6 +15,7 @@ from .problem import Point, Problem
 # which could tip the balance between parts that tie; so it is as wide as the tolerance allows, within these.
 _MARGINS = 1e-14, 2e-11
 _MOST_SOLVES = 30
+_NEARLY_DONE = 1e-5
 
 
 class Noda(Method):
@@ -36,7 +37,9 @@ class Noda(Method):
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         while (step := noda_step(problem, point)) is not None:
-            point = problem.move(point, step)
+            # One pass gives the point and its Jacobian, but a plain one proves more when the end is near.
+            linearised = problem.linearised(point.x, step) if point.spread > _NEARLY_DONE else None
+            point = linearised or problem.move(point, step)
             yield point
 
 

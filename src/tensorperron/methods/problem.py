@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,9 +11,6 @@ from .._base.types import Floats, Mask
 from .._base.wide import Wide
 
 ROUNDOFF = 2.0**-53
-
-# Takes a small change in log x to the change in log g, over the order less one and up to a constant.
-Response = Callable[[Floats], Floats]
 
 
 class BlockSummary(NamedTuple):
@@ -39,6 +35,7 @@ class Point:
     spread: float  # log(max q / min q) in the worst block: the methods' measure of progress
     residual: float  # |A x^(m-1) / value - x^(m-1)|
     by_block: BlockSummary | None = None  # None from the fused step, which knows one block
+    derivative: Floats | None = None  # A x^(m-2), if the point's pass formed it
 
     @property
     def wide(self) -> Wide:
@@ -54,7 +51,11 @@ class Problem:
     blocks: Blocks
     jacobian_cost: float  # in contractions
     settled_gap = 1e-10  # the relative distance under which ratios count as equal
-    newton_pays = False  # whether `move_and_linearise` costs little more than `move`
+    newton_pays = False  # whether `linearised` costs little more than `move`
+
+    def at(self, x: Floats | Wide) -> Point:
+        """The point at x: one contraction."""
+        raise NotImplementedError
 
     def move(self, point: Point, step: Floats) -> Point:
         """The point at x * exp(step): one contraction."""
@@ -67,8 +68,8 @@ class Problem:
         except OutOfRangeError:
             return None
 
-    def move_and_linearise(self, point: Point, step: Floats) -> tuple[Point, Response] | None:
-        """`move`, with how log g responds there, from the same pass; None if doubles cannot hold that."""
+    def linearised(self, x: Floats | Wide, step: Floats | None) -> Point | None:
+        """The point at x * exp(step) with its derivative, from one pass; None if the storage or doubles cannot."""
         return None
 
     def normalised(self, point: Point) -> Floats:
