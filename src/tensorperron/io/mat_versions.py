@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import math
 from typing import Any
@@ -32,7 +33,9 @@ class Version5:
     def load(self, name: str) -> Any:
         from scipy.io import loadmat
 
-        return _with_dicts(loadmat(io.BytesIO(self._files[name]), variable_names=[name])[name])
+        # Where SciPy has the choice, it warns unless it is told which sparse type to give.
+        sparse_type = {"spmatrix": False} if "spmatrix" in inspect.signature(loadmat).parameters else {}
+        return _with_dicts(loadmat(io.BytesIO(self._files[name]), variable_names=[name], **sparse_type)[name])
 
 
 def _with_dicts(value: Any) -> Any:
