@@ -7,15 +7,20 @@ cdef enum:
     # Words wait in a queue while their places in the table are fetched.
     QUEUE = 32
 
+# A short word itself, so that one look into memory finds it; or else its hash and its negated length.
+cdef struct Key:
+    uint64_t head  # 0 in a free slot
+    uint64_t tail
+
 cdef struct Slot:
-    uint64_t key  # a word of up to 7 bytes itself, or else its hash with the top bit set; 0 if free
+    Key key
     int32_t code
     uint32_t count
 
 cdef struct Waiting:
     const uint8_t *text
     Py_ssize_t length
-    uint64_t key
+    Key key
     int32_t *code
     bint quoted
 

@@ -3,7 +3,7 @@
 cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from libc.math cimport NAN
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy, memset
 
 from .cache cimport malloc_for_random_access, prefetch
@@ -11,9 +11,9 @@ from .row_list cimport check_indices, scramble
 
 import numpy as np
 
-# Up to this many words stay in the cache.
 cdef enum:
-    CACHED = 1 << 14
+    CACHED = 1 << 14  # up to this many words stay in the cache
+    SHORT = 15        # bytes that a key holds whole
 
 # What a word's bytes show. _tables/words.py has the same flags.
 cdef enum:
@@ -39,44 +39,48 @@ cdef uint8_t kind_of(const uint8_t *text, Py_ssize_t length) noexcept:
     return kind
 
 
-cdef inline uint64_t key_of(const uint8_t *text, Py_ssize_t length) noexcept:
-    cdef uint64_t key = 0, chunk
+cdef inline uint64_t as_number(const uint8_t *text, Py_ssize_t length) noexcept:
+    cdef uint64_t number = 0
+    cdef Py_ssize_t at
+    for at in range(length):
+        number = number << 8 | text[at]
+    return number
+
+
+cdef inline Key key_of(const uint8_t *text, Py_ssize_t length) noexcept:
+    cdef uint64_t head, chunk
     cdef Py_ssize_t at
     if length < 8:
-        for at in range(length):
-            key = key << 8 | text[at]
-        return key
-    memcpy(&key, text, 8)
-    key = scramble(key)
+        return Key(as_number(text, length), 0)
+    memcpy(&head, text, 8)
+    if length <= SHORT:
+        return Key(head, as_number(text + 8, length - 8))
     for at in range(1, (length - 1) // 8):
         memcpy(&chunk, text + 8 * at, 8)
-        key = scramble(key + chunk)
+        head = scramble(head) + chunk
     memcpy(&chunk, text + length - 8, 8)
-    return scramble(key + chunk + length) | <uint64_t>1 << 63
+    return Key((scramble(head) + chunk) | 1, <uint64_t>-length)
 
 
-cdef inline bint are_equal(const uint8_t *a, const uint8_t *b, Py_ssize_t length) noexcept:
-    """For at least 8 bytes. Comparisons of a fixed length need no call."""
-    if length > 16:
-        return not memcmp(a, b, length)
-    return not (memcmp(a, b, 8) or memcmp(a + length - 8, b + length - 8, 8))
+cdef inline uint64_t home_of(Key key) noexcept:
+    return scramble(scramble(scramble(key.head) + key.tail))
 
 
-cdef inline uint64_t home_of(uint64_t key) noexcept:
-    return scramble(scramble(key))
-
-
-cdef void *resized(void *memory, size_t size) except NULL:
-    memory = realloc(memory, size)
-    if memory == NULL:
+cdef void *resized(void *memory, size_t used, size_t size) except NULL:
+    cdef void *larger = malloc_for_random_access(size)
+    if larger == NULL:
         raise MemoryError("no memory for the file's labels")
-    return memory
+    if used:
+        memcpy(larger, memory, used)
+    free(memory)
+    return larger
 
 
 @cython.final
 cdef class Vocabulary:
     def __cinit__(self):
-        cdef Waiting empty = Waiting(<const uint8_t *>b"", 0, 0, NULL, False)
+        cdef Waiting empty
+        empty.text, empty.length, empty.quoted = <const uint8_t *>b"", 0, False
         self.grow_table()
         self.append(&empty)
 
@@ -87,12 +91,15 @@ cdef class Vocabulary:
         free(self.kinds)
 
     cdef int add(self, const uint8_t *text, Py_ssize_t length, bint quoted, int32_t *code) except -1:
-        cdef uint64_t key = key_of(text, length)
+        cdef Key key = key_of(text, length)
         code[0] = 0
-        if key == 0:
+        if key.head == 0:
             return 0
-        prefetch(self.slots + (home_of(key) & self.mask))
-        self.queue[self.queued] = Waiting(text, length, key, code, quoted)
+        cdef uint64_t home = home_of(key) & self.mask
+        prefetch(self.slots + home)
+        prefetch(self.slots + ((home + 2) & self.mask))  # where a search mostly ends
+        cdef Waiting *word = self.queue + self.queued
+        word.text, word.length, word.key, word.code, word.quoted = text, length, key, code, quoted
         self.queued += 1
         return self.flush() if self.queued == QUEUE else 0
 
@@ -100,7 +107,7 @@ cdef class Vocabulary:
         cdef int at
         cdef Slot *slot
         # A long word is compared with its text, which takes two more looks into memory: those are started early too.
-        if self.count > CACHED and self.queue[0].length > 7:
+        if self.count > CACHED and self.queue[0].length > SHORT:
             for at in range(self.queued):
                 slot = self.slots + (home_of(self.queue[at].key) & self.mask)
                 prefetch(self.starts + slot.code)
@@ -114,32 +121,32 @@ cdef class Vocabulary:
 
     cdef int32_t find(self, Waiting *word) except -1:
         cdef uint64_t at = home_of(word.key) & self.mask
-        cdef int64_t *start
-        while self.slots[at].key:
-            if self.slots[at].key == word.key:
-                start = self.starts + self.slots[at].code
-                if word.length < 8 or (start[1] - start[0] == word.length + 1
-                                       and are_equal(self.text + start[0], word.text, word.length)):
-                    self.slots[at].count += 1
-                    return self.slots[at].code
+        cdef Slot *slot = self.slots + at
+        while slot.key.head:
+            if slot.key.head == word.key.head and slot.key.tail == word.key.tail:
+                if word.length <= SHORT or not memcmp(self.text + self.starts[slot.code], word.text, word.length):
+                    slot.count += 1
+                    return slot.code
             at = (at + 1) & self.mask
-        self.slots[at] = Slot(word.key, self.count, 1)
+            slot = self.slots + at
+        slot.key, slot.code, slot.count = word.key, self.count, 1
         self.append(word)
-        if 3 * <uint64_t>self.count > 2 * self.mask:
+        if 4 * <uint64_t>self.count > 3 * self.mask:
             self.grow_table()
         return self.count - 1
 
     cdef int append(self, Waiting *word) except -1:
+        cdef Py_ssize_t room
         cdef int64_t start = self.starts[self.count] if self.count else 0
         if self.count == 0x7FFFFFFF:
             raise MemoryError("the file has over 2^31 distinct labels")
         if self.count + 2 > self.room:
-            self.room += self.room // 2 + 64
-            self.starts = <int64_t *>resized(self.starts, self.room * sizeof(int64_t))
-            self.kinds = <uint8_t *>resized(self.kinds, self.room)
+            room = 2 * self.room + 64
+            self.starts = <int64_t *>resized(self.starts, self.room * sizeof(int64_t), room * sizeof(int64_t))
+            self.kinds, self.room = <uint8_t *>resized(self.kinds, self.room, room), room
         if start + word.length + 1 > self.text_room:
-            self.text_room += self.text_room // 2 + word.length + 64
-            self.text = <uint8_t *>resized(self.text, self.text_room)
+            self.text_room = 2 * self.text_room + word.length + 64
+            self.text = <uint8_t *>resized(self.text, start, self.text_room)
         memcpy(self.text + start, word.text, word.length)
         self.text[start + word.length] = 0
         self.kinds[self.count] = kind_of(word.text, word.length) | QUOTED * word.quoted
@@ -154,9 +161,9 @@ cdef class Vocabulary:
             raise MemoryError("no memory for the file's labels")
         memset(slots, 0, (mask + 1) * sizeof(Slot))
         for old in range(self.mask + 1 if self.mask else 0):
-            if self.slots[old].key:
+            if self.slots[old].key.head:
                 at = home_of(self.slots[old].key) & mask
-                while slots[at].key:
+                while slots[at].key.head:
                     at = (at + 1) & mask
                 slots[at] = self.slots[old]
         free(self.slots)

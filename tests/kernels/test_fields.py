@@ -47,3 +47,11 @@ def test_what_csv_writes_is_read_back(rng):
     codes, offsets, _, (text, *_), _ = kernels.split_fields(file.getvalue().encode(), ord(","), 0, 0)
     words = text.decode().split("\0")
     assert [[words[code] for code in row] for row in np.split(codes, offsets[1:-1])] == rows
+
+
+def test_labels_of_any_length_that_differ_in_one_byte_stay_apart():
+    labels = ["a" * at + letter + "a" * after for at in range(40) for after in range(40) for letter in "bc"]
+    labels += ["a" * length for length in range(1, 80)]
+    codes, _, _, (_, _, _, counts), _ = kernels.split_fields(",".join(2 * labels).encode(), ord(","), 0, 0)
+    assert codes.tolist() == 2 * list(range(1, len(labels) + 1))
+    assert (counts[1:] == 2).all()
