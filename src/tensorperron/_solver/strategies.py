@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from .._base.types import Floats
 from .._base.wide import Wide
+from ..methods.auto import first_point
 from ..tensors.protocol.probing import probe_blocks, require_accuracy
 from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, Support, iterate
@@ -20,7 +21,7 @@ _STEPS_BEFORE_PROBING = 50
 
 def solve_irreducible(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
     problem = run.problem(storage)
-    return _solution(problem, iterate(run, problem, run.method.first_point(problem, start)))
+    return _solution(problem, iterate(run, problem, first_point(run.method, problem, start)))
 
 
 def solve_dominant(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
@@ -51,7 +52,7 @@ def solve_through_stand_in(run: Run, storage: Storage, start: Floats | Wide) -> 
     if stand_in is not None and (blocks := stand_in.find_blocks(run.threads)) and blocks.count == 1:
         cheap, problem = run.problem(stand_in), run.problem(storage)
         cheap.error = max(cheap.error, problem.error)  # so that it goes far enough for the true one
-        start = iterate(run.tightened(0.99), cheap, run.method.first_point(cheap, start)).point.x
+        start = iterate(run.tightened(0.99), cheap, first_point(run.method, cheap, start)).point.x
         run.record.forget_bounds()
         outcome = iterate(run, problem, problem.at(start), pause=lambda _: True)
         if not outcome.paused:

@@ -43,12 +43,6 @@ class Auto(Method):
 
     name = "auto"
 
-    def first_point(self, problem: Problem, x: Floats | Wide) -> Point:
-        # Any start but an even one may be the answer already, which a plain pass shows more cheaply.
-        if problem.newton_pays and not isinstance(x, Wide) and x.min() == x.max():
-            return problem.linearised(x, None) or problem.at(x)
-        return problem.at(x)
-
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         if problem.newton_pays:
             point = yield from newton_points(problem, point)
@@ -65,6 +59,14 @@ class NodaFirst(Auto):
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         point = yield from _solve_linearised(problem, point, 100)
         yield from super().points(problem, point)
+
+
+def first_point(method: Method, problem: Problem, x: Floats | Wide) -> Point:
+    """The point at x, with its derivative if Newton's steps will follow."""
+    # Any start but an even one may be the answer already, which a plain pass shows more cheaply.
+    if isinstance(method, Auto) and problem.newton_pays and not isinstance(x, Wide) and x.min() == x.max():
+        return problem.linearised(x, None) or problem.at(x)
+    return problem.at(x)
 
 
 def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:

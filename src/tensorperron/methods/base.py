@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._base.types import Floats
-from .._base.wide import Wide
 from .problem import Point, Problem
 
 
@@ -15,9 +13,6 @@ class Method:
     name: str
     needs_jacobian = False
     default_max_iter = 20_000
-
-    def first_point(self, problem: Problem, x: Floats | Wide) -> Point:
-        return problem.at(x)
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         """The points after this one, for as long as they are wanted and the method has any."""
