@@ -16,7 +16,7 @@ SUPPORT = "tensorperron._compiled._cython"
 
 checked = os.environ.get("TENSORPERRON_CHECKED") == "1"
 # Without traps the compiler may vectorise comparisons; no result changes.
-flags = ["-O1", "-g"] if checked else ["-O3", "-g0", "-fno-trapping-math", "-fno-math-errno"]
+flags = ["-Og", "-g1"] if checked else ["-O3", "-g0", "-fno-trapping-math", "-fno-math-errno"]
 
 
 def staged(source: Path) -> Path:
