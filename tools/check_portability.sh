@@ -8,8 +8,10 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 flags=(-O3 -std=c99 -Wall -Wextra -Werror -I"$top/ext/simd" "$top"/ext/simd/*.c "$top/tests/capi/loops.c" -lm)
 
-clang "${flags[@]}" -o clang-loops && ./clang-loops
-aarch64-linux-gnu-gcc -static "${flags[@]}" -o arm-loops && qemu-aarch64 ./arm-loops
+clang "${flags[@]}" -o clang-loops
+./clang-loops
+aarch64-linux-gnu-gcc -static "${flags[@]}" -o arm-loops
+qemu-aarch64 ./arm-loops
 
 echo "every module, by clang and for aarch64"
 cp -r "$top"/{ext,src,setup.py,pyproject.toml,README.md,LICENSE} .
