@@ -146,9 +146,13 @@ class SignlessRows(Rows, OfHypergraph):
 class Adjacency(Tensor):
     """A hypergraph's adjacency tensor."""
 
+    symmetric = True
+
 
 class SignlessLaplacian(Tensor):
     """A hypergraph's adjacency tensor, plus the degrees on its diagonal."""
+
+    symmetric = True
 
 
 def _merged(tuples: Ints, values: Floats) -> tuple[Ints, Floats]:
