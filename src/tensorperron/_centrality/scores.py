@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import heapq
 import html
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._base.checks import whole_number
 from .._base.text import shown_label
 from .._base.types import Floats
 from .._result import Result
 from .ranking import Ranking
+from .watched_dict import WatchedDict
 
 _SHOWN = 10
+# The attributes that hold the proof.
+_PROOF = ("_ranking", "lower", "upper")
 
 
 class Leader(NamedTuple):
@@ -22,8 +29,11 @@ class Leader(NamedTuple):
     score: float
 
 
-class Scores(dict[Hashable, float]):
+class Scores(WatchedDict):
     """A dict of each node's score, which also knows what is proved of them.
+
+    A score that is changed or added has no proof, so the bounds are then None and all nodes share one rank. Removing
+    a node leaves the bounds as they are, and ranks the others among themselves.
 
     Attributes
     ----------
@@ -40,11 +50,21 @@ class Scores(dict[Hashable, float]):
     """
 
     result: Result
+    # The solve's ranking of all its nodes. It is dropped once a score is changed or added, and outlives a removal.
     _ranking: Ranking | None = None
 
     @property
     def _nodes(self) -> Sequence[Hashable]:
         return self.result.labels or range(len(self.result.vector))
+
+    def _remaining(self, ranking: Ranking) -> tuple[Sequence[Hashable], Ranking]:
+        """The solve's nodes and their ranking, without the nodes that were removed."""
+        nodes = self._nodes
+        if len(self) == len(nodes):
+            return nodes, ranking
+        kept = [at for at, node in enumerate(nodes) if node in self]
+        columns: list[Any] = [None if column is None else column[kept] for column in _columns(ranking)]
+        return [nodes[at] for at in kept], Ranking(*columns)
 
     def _by_node(self, values: Floats | None) -> dict[Hashable, float] | None:
         return None if values is None else dict(zip(self._nodes, values.tolist(), strict=True))
@@ -83,25 +103,74 @@ class Scores(dict[Hashable, float]):
         [1, 2, 2]
         """
         k = whole_number(k, "k", 0)
-        if self._ranking is None:  # made by hand, as any dict can be
-            return [Leader(1, *item) for item in sorted(self.items(), key=lambda item: -item[1])[:k]]
-        (best, ranks), nodes, scores = self._ranking.ranks(), self._nodes, self._ranking.scores
-        return [Leader(int(rank), nodes[at], float(scores[at])) for at, rank in zip(best[:k], ranks[:k], strict=True)]
+        if self._ranking is None:  # changed, or made by hand, as any dict can be
+            leaders = heapq.nlargest(k, self.items(), key=lambda item: item[1])
+            return [Leader(rank=1, node=node, score=score) for node, score in leaders]
+        nodes, ranking = self._remaining(self._ranking)
+        best, ranks = ranking.ranks()
+        return [
+            Leader(rank=int(rank), node=nodes[at], score=float(ranking.scores[at]))
+            for at, rank in zip(best[:k], ranks[:k], strict=True)
+        ]
 
     def _heading(self) -> str:
-        return f"Scores of {len(self):,} nodes" + (f"; {self._ranking.verdict()}" if self._ranking else "")
+        heading = f"Scores of {len(self):,} nodes"
+        if self._ranking:
+            return f"{heading}; {self._ranking.verdict()}"
+        if hasattr(self, "result"):
+            return f"{heading}; changed since the solve, so the scores are not proved"
+        return heading
+
+    def _holds_numbers(self) -> bool:
+        if self._ranking:
+            return True
+        return all(isinstance(score, float | np.floating | Integral) for score in self.values())
 
     def __repr__(self) -> str:
+        if not self._holds_numbers():
+            return super().__repr__()
         lines = [f"{rank:>4}  {score:<12.6g} {shown_label(node)}" for rank, node, score in self.top(_SHOWN)]
         return "\n".join([self._heading(), *lines, *["   ..."] * (len(self) > _SHOWN)])
 
     def _repr_html_(self) -> str:
+        if not self._holds_numbers():
+            return f"<pre>{html.escape(repr(self))}</pre>"
         rows = "".join(
             f"<tr><td>{rank}</td><td>{html.escape(shown_label(node))}</td><td>{score:.6g}</td></tr>"
             for rank, node, score in self.top(_SHOWN)
         )
         header = "<tr><th>rank</th><th>node</th><th>score</th></tr>"
         return f"<table><caption>{self._heading()}</caption>{header}{rows}</table>"
+
+    def _on_change(self) -> None:
+        for name in _PROOF:
+            vars(self).pop(name, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The scores, then the attributes, with the ranking as plain arrays. Kept pickles name `restored_scores`."""
+        state = {name: value for name, value in vars(self).items() if name not in _PROOF}
+        if self._ranking:
+            state["_ranking"] = _columns(self._ranking)
+        return restored_scores, (type(self), dict(self)), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An earlier release's pickle may hold bounds by node, and the ranking of scores that had been changed."""
+        vars(self).update({name: value for name, value in state.items() if name not in _PROOF})
+        if columns := state.get("_ranking"):
+            ranking = Ranking(*columns)
+            solved = dict(zip(self._nodes, ranking.scores.tolist(), strict=True))
+            if self.items() <= solved.items():
+                self._ranking = ranking
+
+
+def _columns(ranking: Ranking) -> tuple[Floats, Floats | None, Floats | None]:
+    return ranking.scores, ranking.lower, ranking.upper
+
+
+def restored_scores(kind: type[Scores], by_node: dict[Hashable, float]) -> Scores:
+    scores = dict.__new__(kind)
+    dict.update(scores, by_node)
+    return scores
 
 
 def scores_of(result: Result, ranking: Ranking) -> Scores:

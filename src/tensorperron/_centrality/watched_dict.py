@@ -1,0 +1,38 @@
+"""A dict that knows when a value is changed or added."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, Self
+
+
+class WatchedDict(dict[Hashable, float]):
+    """A dict's own methods do not call each other, so each one that can set a value is overridden."""
+
+    def _on_change(self) -> None:
+        """Called once a value is changed or added, or all are cleared. Removing one key does not call it."""
+        raise NotImplementedError
+
+    def __setitem__(self, key: Hashable, value: float) -> None:
+        before = self.get(key)
+        super().__setitem__(key, value)
+        is_same = isinstance(before, float) and isinstance(value, float) and before == value
+        if not is_same:
+            self._on_change()
+
+    def update(self, /, *others: Any, **named: float) -> None:
+        for key, value in dict(*others, **named).items():
+            self[key] = value
+
+    def __ior__(self, other: Any) -> Self:  # type: ignore[override,misc]
+        self.update(other)
+        return self
+
+    def setdefault(self, key: Hashable, default: Any = None, /) -> Any:
+        if key not in self:
+            self[key] = default
+        return self[key]
+
+    def clear(self) -> None:
+        super().clear()
+        self._on_change()
