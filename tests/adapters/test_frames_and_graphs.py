@@ -120,22 +120,60 @@ def test_views_of_a_hypergraphs_edges(package):
     ("thing", "words"),
     [
         (["a b c", "c d"], "one string"),
-        (INCIDENCE, "from_incidence"),
-        (INCIDENCE.T, "from_incidence"),
-        (INCIDENCE.tolist(), "from_incidence"),
         (INCIDENCE > 0, "from_incidence"),
-        (INCIDENCE * 1.0, "from_incidence"),
         (scipy.sparse.csr_array(INCIDENCE), "from_incidence"),
-        (np.array([[0, 0, 1, 2], [1, 2, 2, 3]]), "transpose"),
-        ([[0, 0, 1, 2], [1, 2, 2, 3]], "transpose"),
-        (MATRIX, "DenseTensor"),
-        ([[0.5, 0.2], [0.1, 0.6]], "DenseTensor"),
     ],
 )
 def test_what_is_not_a_list_of_edges_is_refused(thing, words):
     for call in (tp.h_eigenvector_centrality, tp.Hypergraph):
         with pytest.raises(tp.InvalidInputError, match=words):
             call(thing)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (INCIDENCE, "from_incidence"),
+        (INCIDENCE.T, "from_incidence"),
+        (INCIDENCE.tolist(), "from_incidence"),
+        ((INCIDENCE * 1.0).tolist(), "from_incidence"),
+        ([[0, 1], [1, 1], [0, 0]], "from_incidence"),
+        (np.array([[0, 0, 1, 2], [1, 2, 2, 3]]), "transpose"),
+        ([[0, 0, 1, 2], [1, 2, 2, 3]], "transpose"),
+        ([[1, 2, 2], [3, 4, 5]], "transpose"),
+        (((0, 1, 2), (1, 0, 3), (2, 3, 0)), "DenseTensor"),
+        (np.asarray(MATRIX).tolist(), "DenseTensor"),
+        ([[0.5, 0.2], [0.1, 0.6]], "DenseTensor"),
+    ],
+)
+def test_what_only_might_be_a_matrix_is_taken_as_edges_with_a_warning(rows, words):
+    sets = [set(row) for row in np.asarray(rows).tolist()]
+    with pytest.warns(UserWarning, match=words) as caught:
+        hypergraph = tp.Hypergraph(rows)
+    assert len(caught) == 1
+    assert list(map(set, hypergraph.edges)) == sets
+    with pytest.warns(UserWarning, match=words):
+        found = tp.h_eigenvector_centrality(rows, per_component=True)
+    assert found == pytest.approx(tp.h_eigenvector_centrality(sets, per_component=True))
+
+
+def test_the_radius_of_an_acyclic_graph_warns_once(tmp_path):
+    nx = pytest.importorskip("networkx")
+    pd = pytest.importorskip("pandas")
+    graph = nx.DiGraph([("a", "b"), ("b", "c"), ("a", "c")])
+    (path := tmp_path / "out.graph").write_text("% asym unweighted\n1 2\n2 3\n")
+    frame = pd.DataFrame(nx.to_numpy_array(graph), index=list(graph), columns=list(graph))
+    for acyclic in (graph, graph.edges, tp.read(path), frame):
+        for call in (tp.spectral_radius, tp.h_eigenvector_centrality):
+            with pytest.warns(UserWarning, match="radius is 0") as caught:
+                call(acyclic)
+            assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_radius_of_zero_is_otherwise_just_the_answer():
+    for subject in ([[0, 1], [0, 0]], tp.SparseTensor([[0, 1, 1]], [1], 2), tp.Hypergraph([], nodes="ab")):
+        assert tp.spectral_radius(subject).upper == 0
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 from .._base.blocks import Blocks
 from .._base.errors import warn
 from .._base.types import Mask
+from .._radius.spectral import ZERO_RADIUS
 from .._result import Result
 from .._solver.solve import Solved
 from .ranking import Ranking
@@ -14,10 +15,7 @@ from .ranking import Ranking
 
 def warn_if_zero(result: Result) -> bool:
     if is_zero := result.upper == 0 and len(result.vector) > 0:
-        warn(
-            "the spectral radius is 0, so the scores mean nothing: there are no edges, or no directed cycle. Check "
-            "how the input was read; for a graph with no cycle, drop its directions"
-        )
+        warn(ZERO_RADIUS)
     return is_zero
 
 

@@ -28,7 +28,7 @@ def number_integers(values: Ints) -> tuple[Ints, Ints]:
 
 
 def number_labels(edges: Any, checked: bool) -> tuple[Ints, Ints, Labels]:
-    """(members, sizes, labels). If `checked`, edges that are more likely something else are refused."""
+    """(members, sizes, labels). If `checked`, edges that might be something else are questioned."""
     if isinstance(edges, str | bytes):
         raise InvalidInputError("edges must be iterables of labels, not a string; tensorperron.read opens files")
     if isinstance(edges, np.ndarray) and not is_masked(edges):

@@ -1,4 +1,4 @@
-"""Things that are often given as a list of edges, and are not one."""
+"""Things that are often given as a list of edges, and may not be one."""
 
 from __future__ import annotations
 
@@ -16,24 +16,41 @@ _ESCAPE = "if its rows are edges after all, give them as sets"
 
 
 def check_array(array: Any) -> None:
-    """For a matrix of numbers, whose rows would be taken as edges."""
+    """For a matrix of numbers, whose rows are taken as edges. Any numbers can be labels, so a doubt is a warning."""
+    doubt = _other_reading(array)
+    if doubt and array.dtype.kind == "b":  # nobody names two nodes True and False
+        raise InvalidInputError(f"the array of shape {array.shape} {doubt}; {_ESCAPE}")
+    if doubt:
+        warn(f"each row was taken as an edge, but the array of shape {array.shape} {doubt}; {_ESCAPE}")
+    elif _looks_padded(array):
+        warn("-1 was taken as a node; if it pads short edges, mask it with numpy.ma.masked_equal(edges, -1)")
+
+
+def _other_reading(array: Any) -> str | None:
+    """Why the rows may not be edges, and what to call if they are not."""
     rows, width = array.shape
-    sample = np.sort(array[:200], axis=1) if width <= 10_000 or rows == 2 else np.sort(array[:2], axis=1)
+    sampled_rows = 200 if width <= 10_000 else 2
+    sample = np.sort(array[:sampled_rows], axis=1)
     repeating = (sample[:, 1:] == sample[:, :-1]).any(axis=1)
-    reason = None
     if repeating.any() and rows > 1 and ((sample == 0) | (sample == 1)).all() and rows + width > 4:
-        reason = f"holds only 0 and 1: {_INCIDENCE}" + f"; {_MATRIX}" * (rows == width)
-    elif rows == width > 1 and _looks_like_a_matrix(array, repeating):
-        reason = f"is square, and its rows do not look like edges: {_MATRIX}"
-    elif rows == 2 < width and repeating.any() and (width > 4 or (array[0] != array[1]).all()):
-        reason = (
+        if rows == width:
+            return f"holds only 0 and 1: {_INCIDENCE}; {_MATRIX}"
+        return f"holds only 0 and 1: {_INCIDENCE}"
+    if rows == width > 1 and _looks_like_a_matrix(array, repeating):
+        return f"is square, and its rows do not look like edges: {_MATRIX}"
+    if rows == 2 < width and repeating.any() and (width > 4 or (array[0] != array[1]).all()):
+        return (
             "has two rows that repeat their values: if its columns are edges, transpose it; if its rows are nodes "
             "and edges, use Hypergraph.from_pairs"
         )
-    if reason:
-        raise InvalidInputError(f"the array of shape {array.shape} {reason}; {_ESCAPE}")
-    if array.dtype.kind in "if" and width > 2 and array[:200].min(initial=0) == -1 and not (array[:200, 0] == -1).any():
-        warn("-1 was taken as a node; if it pads short edges, mask it with numpy.ma.masked_equal(edges, -1)")
+    return None
+
+
+def _looks_padded(array: Any) -> bool:
+    if array.dtype.kind not in "if" or array.shape[1] <= 2:
+        return False
+    sample = array[:200]
+    return bool(sample.min(initial=0) == -1 and not (sample[:, 0] == -1).any())
 
 
 def _looks_like_a_matrix(array: Any, repeating: Mask) -> bool:

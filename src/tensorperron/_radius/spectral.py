@@ -8,14 +8,20 @@ from collections.abc import Callable
 from typing import Any
 
 from .._base.checks import thread_count
+from .._base.errors import warn
 from .._kernels.scans import checked_vector
 from .._result import ConvergenceError, Result
 from .._solver.problem import Tally, TensorProblem
 from .._solver.ratios import Ratios
 from .._solver.solve import Options, Solved, solve
 from ..methods.base import Method
-from ..tensors.tensor import labels_of, storage_of
+from ..tensors.tensor import Tensor, labels_of, storage_of
 from .inputs import solvable
+
+ZERO_RADIUS = (
+    "the spectral radius is 0, so the scores mean nothing: there are no edges, or no directed cycle. Check "
+    "how the input was read; for a graph with no cycle, drop its directions"
+)
 
 
 def spectral_radius(
@@ -85,6 +91,7 @@ def spectral_radius(
     -----
     UserWarning
         If no `tol` is given and 1e-10 is out of reach, or the rule "residual" is met with the bounds far apart.
+        Also if A is a directed graph with no cycle, whose radius is 0 whatever its edges are.
 
     References
     ----------
@@ -99,7 +106,15 @@ def spectral_radius(
     """
     options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint, vector_tol)
     tensor = solvable(A)
-    return proved(solve(storage_of(tensor), options, labels_of(tensor)), options)
+    solved = solve(storage_of(tensor), options, labels_of(tensor))
+    if solved.result.upper == 0 and _is_directed_graph(tensor):
+        warn(ZERO_RADIUS)
+    return proved(solved, options)
+
+
+def _is_directed_graph(tensor: Tensor) -> bool:
+    """Only a graph or a hypergraph has labels. For a plain array, or no edges, a radius of 0 is no surprise."""
+    return labels_of(tensor) is not None and not tensor.symmetric
 
 
 def raise_if_failed(solved: Solved, options: Options) -> Solved:
