@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.checks import MAX_ORDER, whole_number
 from .._base.errors import InvalidInputError
+from .._base.pickling import PickledByContents
 from .._base.types import Floats, label_list
 from .._tables.contents import EdgeContents
 from ..tensors.tensor import Tensor, storage_of
@@ -19,7 +20,7 @@ from .building import amended, contents_of_any, contents_of_incidence, contents_
 from .edges import Edges
 
 
-class Hypergraph:
+class Hypergraph(PickledByContents):
     """Nodes, and weighted edges that each join any number of them.
 
     A repeated edge adds its weight, a node repeated in an edge counts once, and a masked member is padding. An edge
@@ -39,7 +40,12 @@ class Hypergraph:
     Raises
     ------
     InvalidInputError
-        If the edges are not collections of labels or look like a matrix, or a weight is negative or not finite.
+        If the edges are not collections of labels, or a weight is negative or not finite.
+
+    Warns
+    -----
+    UserWarning
+        If the edges might be a matrix or an index of edges. Edges that are given as sets are never questioned.
 
     Examples
     --------
@@ -49,6 +55,7 @@ class Hypergraph:
     """
 
     _edges: Edges
+    _internals = frozenset({"_edges", "_adjacency"})
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
         if isinstance(edges, Hypergraph):

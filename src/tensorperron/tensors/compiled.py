@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._base.pickling import refuse_earlier_pickle
 from .._base.types import Floats
 from .._kernels import kernels
 from .protocol.contraction import Rounding
@@ -28,10 +29,18 @@ class Compiled(Storage):
     def step(self, x: Floats, step: Floats | None, threads: int) -> Measured | None:
         return self.kernel.step(x, step, threads)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For transport within a cluster, which runs one release. No pickle that a user keeps holds a storage."""
         compiled = kernels.Kernel | kernels.RowTerms
-        return {name: value for name, value in vars(self).items() if not isinstance(value, compiled)}
+        attributes = {name: value for name, value in vars(self).items() if not isinstance(value, compiled)}
+        return _received, (type(self), attributes)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self.build_kernel(self.extra_depth)  # the receiving CPU may have another instruction set
+    def __setstate__(self, state: Any) -> None:
+        refuse_earlier_pickle()
+
+
+def _received(kind: type[Compiled], attributes: dict[str, Any]) -> Compiled:
+    storage = object.__new__(kind)
+    vars(storage).update(attributes)
+    storage.build_kernel(storage.extra_depth)  # the receiving CPU may have another instruction set
+    return storage

@@ -99,6 +99,8 @@ class SymmetricTensor(Tensor):
     <SymmetricTensor of order 3 and dimension 10>
     """
 
+    symmetric = True
+
     def __init__(self, *_: Any, **__: Any) -> None:
         raise TypeError("make a SymmetricTensor with from_dense, from_packed or from_function")
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from .._base.checks import thread_count
 from .._base.errors import InvalidInputError
+from .._base.pickling import PickledByContents
 from .._base.types import Floats, Labels, label_list
 from .._kernels import kernels
 from .._kernels.scans import checked_vector
@@ -15,12 +16,18 @@ from .cubical import new_dense
 from .protocol.storage import Storage
 
 
-class Tensor:
+class Tensor(PickledByContents):
     """A nonnegative cubical tensor."""
 
+    symmetric: bool = False
+    _internals = frozenset({"_storage", "_labels"})
+
     def __init__(self, storage: Storage, labels: Labels | None = None) -> None:
-        self._storage, self._labels = storage, labels
-        self.order, self.dim, self.symmetric = storage.order, storage.dim, storage.symmetric
+        self._storage = storage
+        self._labels = labels
+        self.order = storage.order
+        self.dim = storage.dim
+        self.symmetric = storage.symmetric
 
     @property
     def labels(self) -> list[Hashable] | None:
