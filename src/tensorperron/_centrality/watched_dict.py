@@ -20,8 +20,24 @@ class WatchedDict(dict[Hashable, float]):
         if not is_same:
             self._on_change()
 
-    def update(self, /, *others: Any, **named: float) -> None:
-        for key, value in dict(*others, **named).items():
+    def update(self, other: Any = (), /, **named: float) -> None:
+        """Set several values, as a dict does.
+
+        Parameters
+        ----------
+        other : mapping, or iterable of pairs
+            Keys and their new values.
+        **named
+            More of them.
+
+        Examples
+        --------
+        >>> scores = tp.h_eigenvector_centrality([["a", "b"]])
+        >>> scores.update(a=2.0)
+        >>> scores["a"], scores.lower
+        (2.0, None)
+        """
+        for key, value in dict(other, **named).items():
             self[key] = value
 
     def __ior__(self, other: Any) -> Self:  # type: ignore[override,misc]
@@ -29,10 +45,38 @@ class WatchedDict(dict[Hashable, float]):
         return self
 
     def setdefault(self, key: Hashable, default: Any = None, /) -> Any:
+        """A key's value, which is set first if the key is missing, as in a dict.
+
+        Parameters
+        ----------
+        key : hashable
+            The key to look up.
+        default : float, optional
+            The value for a missing key.
+
+        Returns
+        -------
+        float
+            The key's value.
+
+        Examples
+        --------
+        >>> tp.h_eigenvector_centrality([["a", "b"]]).setdefault("c", 0.0)
+        0.0
+        """
         if key not in self:
             self[key] = default
         return self[key]
 
     def clear(self) -> None:
+        """Remove every key, as a dict does.
+
+        Examples
+        --------
+        >>> scores = tp.h_eigenvector_centrality([["a", "b"]])
+        >>> scores.clear()
+        >>> scores.top()
+        []
+        """
         super().clear()
         self._on_change()
