@@ -19,9 +19,6 @@ from .ratios import Ratios
 from .record import Record
 from .stop_rules import StopRule
 
-# Steps at the limit of rounding after which a solve is taken to have stopped gaining.
-_PATIENCE = 20
-
 Watcher = Callable[["Run", TensorProblem, Point], None]
 
 
@@ -75,7 +72,9 @@ class Solution(NamedTuple):
 def iterate(run: Run, problem: TensorProblem, point: Point, pause: Callable[[Point], bool] | None = None) -> Outcome:
     """Step until the stop rule is met, `pause` says so, or nothing more can be done."""
     stop, record, error = run.stop, run.record, problem.error
-    points, best, stalls = run.method.points(problem, point), point, 0
+    points = run.method.points(problem, point)
+    best = point
+    stalls = 0  # steps at the limit of rounding since the gap last fell
     while True:
         if record.add(problem, point):
             for watcher in run.watchers:
@@ -90,7 +89,7 @@ def iterate(run: Run, problem: TensorProblem, point: Point, pause: Callable[[Poi
         if pause and pause(point):
             return Outcome(point, paused=True)
         stalls += stop.is_stalled(point, error)
-        if stalls > _PATIENCE:
+        if stalls > stop.patience:
             return Outcome(best, _beyond_doubles(stop, 2 * stop.reached(best, error, record.gap)))
         if record.iterations >= run.max_iter:
             return Outcome(best, _out_of_steps(run, error))
@@ -101,6 +100,8 @@ def iterate(run: Run, problem: TensorProblem, point: Point, pause: Callable[[Poi
         except OutOfRangeError as reason:
             return Outcome(best, str(reason))
         record.iterations += 1
+        if point.gap < best.gap:
+            stalls = 0
         if point.gap <= best.gap:
             best = point
 
