@@ -16,6 +16,21 @@ IBM = "ISPD98_ibm01.hgr"
 MATHOVERFLOW = "hyperedges-mathoverflow-answers.txt"
 TRIPLES = {"min_size": 3, "max_size": 3, "distinct": True}
 
+# Every real hypergraph, to be taken as it is read.
+FILES = {
+    "Ask Ubuntu": UBUNTU,
+    "Ask Ubuntu threads": "threads-ask-ubuntu-simplices.txt.gz",
+    "Diseasome": "diseasome.json",
+    "Enron": "email-Enron-simplices.txt.gz",
+    "ibm01": IBM,
+    "karate club": "karate_club.graph.hgr",
+    "MathOverflow": MATHOVERFLOW,
+    "NDC classes": "NDC-classes-simplices.txt.gz",
+    "school contacts": "contact-primary-school-simplices.txt.gz",
+    "Senate": "hyperedges-senate-committees.txt",
+    "Walmart": WALMART,
+}
+
 # name: (file, what is done to it, order, radius)
 HYPERGRAPHS = {
     "Ask Ubuntu": (UBUNTU, {}, 5, 4157.4315011),

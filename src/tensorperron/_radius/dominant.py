@@ -1,8 +1,4 @@
-"""Tensors with a diagonal d of any sign, and a nonnegative rest N.
-
-A shift that made the diagonal nonnegative would cost as many digits as it is large. So the diagonal is kept apart:
-λ is the dominant eigenvalue exactly when N, with each output divided by λ - d, has radius 1.
-"""
+"""Tensors with a diagonal of any sign, and a nonnegative rest. `rise` has the method."""
 
 from __future__ import annotations
 
@@ -13,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._adapters.diagonal import split_diagonal
-from .._base.checks import number_between, thread_count
-from .._base.errors import InvalidInputError
+from .._base.checks import number_between
+from .._base.errors import warn
 from .._base.types import Floats, label_list
 from .._base.wide import Wide
 from .._result import Result, Step
@@ -25,7 +21,14 @@ from .._solver.strategies import solve_dominant
 from ..tensors.protocol.storage import Storage
 from ..tensors.rescaled import Rescaled
 from ..tensors.tensor import labels_of, storage_of
+from .rise import RiseSearch, SideRule, require_divisors
 from .spectral import raise_if_failed
+
+# Solves that have gone as far as rounding lets them leave gaps of under this many rounding errors: each may stall at
+# sixteen, and there are two bounds.
+_ROUNDING_GAP = 40
+# For the inner solves, which have stop rules of their own. It keeps them from warning of the default tolerance.
+_UNUSED_TOL = 1e-3
 
 
 def dominant_eigenvalue(
@@ -48,9 +51,10 @@ def dominant_eigenvalue(
     diagonal : array_like or float, optional
         Takes the diagonal apart, for storages that hold no negative entry: A is then any nonnegative tensor or
         hypergraph N, and the tensor meant is ``diag(diagonal) + N``.
-    tol : float, default 1e-10
+    tol : float, optional
         The gap between the bounds, over the larger of the eigenvalue's size and its rise above the largest diagonal
-        entry.
+        entry. Where rounding does not allow that, the entries of indices that lie on no cycle, such as absorbing
+        states, are passed over. By default it is 1e-10, or the best that rounding allows if that is more.
     max_iter, threads, strict
         As for `spectral_radius`; `max_iter` applies to each of a few solves.
 
@@ -66,6 +70,11 @@ def dominant_eigenvalue(
     ConvergenceError
         If the tolerance is not met.
 
+    Warns
+    -----
+    UserWarning
+        If no `tol` is given and 1e-10 is out of reach.
+
     Examples
     --------
     >>> r = tp.dominant_eigenvalue([[-3, 2], [4, -1]])
@@ -73,30 +82,62 @@ def dominant_eigenvalue(
     True
     """
     tensor, diagonal = split_diagonal(A, diagonal, 1)
-    storage, labels = storage_of(tensor).for_one_solve(), labels_of(tensor)
+    storage = storage_of(tensor).for_one_solve()
+    labels = labels_of(tensor)
     options = Options(tol=tol, max_iter=max_iter, threads=threads, strict=strict)
     if not diagonal.any():
         return solve(storage, options, labels).result
-    tol = DEFAULT_TOL if tol is None else number_between(tol, "tol", 0, math.inf)
-    search, top = _Search(storage, diagonal, options), float(diagonal.max())
+    result, failure, _ = _solve_with_diagonal(storage, diagonal, options)
+    result = dataclasses.replace(result, labels=None if labels is None else label_list(labels))
+    return raise_if_failed(Solved(result, failure), options).result
+
+
+def _solve_with_diagonal(storage: Storage, diagonal: Floats, options: Options) -> Solved:
+    tol = DEFAULT_TOL if options.tol is None else number_between(options.tol, "tol", 0, math.inf)
+    top = float(diagonal.max())
+    search = RiseSearch(storage, diagonal, options._replace(tol=_UNUSED_TOL, strict=False))
     rise = search.find_rise()
-    found, (least, most) = search.at(rise), search.enclose(rise)
-    lower, upper = max(top, math.nextafter(top + least, -math.inf)), math.nextafter(top + most, math.inf)
+    vector = search.eigenvector(rise)
+
+    # The size that the tolerance is a fraction of. It is 0 where an absorbing state or an isolated node ties with a
+    # larger block, so the rise over the diagonal of the larger blocks has to do instead.
+    size = max(abs(top + rise), rise + search.cushion)
+    wanted = tol * size
+    if search.most - search.least > wanted / 2:
+        size = max(size, rise + search.shallowest_link())
+        search.tighten(rise, wanted, tol * size)
+
+    lower = max(top, math.nextafter(top + search.least, -math.inf))
+    upper = math.nextafter(top + search.most, math.inf)
+    value = min(max(top + rise, lower), upper)
+    reached = (upper - lower) / size
+    rounding = _ROUNDING_GAP * search.error
     failure = None
-    if not most - least <= tol * max(abs(top + rise), rise + search.cushion):
-        failure = f"tol={tol:g} could not be proved in {search.steps} steps"
+    if not vector.gap <= max(tol, rounding):
+        failure = f"the eigenvector did not converge in {search.steps} steps"
+    elif not reached <= tol:
+        if not upper - lower <= rounding * (search.largest_divisor(rise) + abs(value)):
+            failure = f"tol={tol:g} could not be proved in {search.steps} steps"
+        elif options.tol is not None:
+            failure = f"tol={tol:g} cannot be proved in double precision here: the reachable tol is {4 * reached:.1e}"
+        else:
+            warn(
+                f"rounding puts the default tolerance of {tol:g} out of reach for this input: the eigenvalue is "
+                f"proved to within {upper - lower:.1e}; tol={4 * reached:.0e} accepts that without this warning"
+            )
+
+    summary = Step(search.steps, search.contractions, value, lower, upper, vector.result.residual)
     result = dataclasses.replace(
-        found,
-        value=top + rise,
+        vector.result,
+        value=value,
         lower=lower,
         upper=upper,
         converged=failure is None,
         iterations=search.steps,
         contractions=search.contractions,
-        history=[Step(search.steps, search.contractions, top + rise, lower, upper, found.residual)],
-        labels=None if labels is None else label_list(labels),
+        history=[summary],
     )
-    return raise_if_failed(Solved(result, failure), options).result
+    return Solved(result, failure)
 
 
 def is_m_tensor(A: Any, *, diagonal: Any = None, threads: int | None = None) -> bool | None:
@@ -134,75 +175,13 @@ def is_m_tensor(A: Any, *, diagonal: Any = None, threads: int | None = None) -> 
     tensor, diagonal = split_diagonal(A, diagonal, -1)
     if not tensor.dim or diagonal.min() <= 0:
         return not tensor.dim
-    scaled, options = Rescaled(storage_of(tensor).for_one_solve(), _reciprocals(diagonal)), Options(threads=threads)
-    found = solve(scaled, options._replace(tol=1e-3, strict=False)).result
-    if found.lower < 1 <= found.upper:
-        found = _tightest(scaled, options._replace(x0=_positive(found.vector)))
-    return True if found.upper < 1 else False if found.lower >= 1 else None
-
-
-class _Search:
-    """For the rise of λ over the largest diagonal entry, in which nothing cancels."""
-
-    def __init__(self, storage: Storage, diagonal: Floats, options: Options) -> None:
-        self._storage, self._options, self.steps, self.contractions = storage, options, 0, 0
-        self._found: dict[float, Result] = {}
-        with np.errstate(over="ignore"):
-            self._depths = diagonal.max() - diagonal
-        largest = float(storage.contract(np.ones(storage.dim), thread_count(options.threads)).max())
-        self._most = largest * (1 + 1e-6) + 1e-300  # the largest row sum bounds the rise
-        # On the diagonal of both sides, so that a block of one index, whose rise is 0, also has radius 1 there.
-        self.cushion = max(1e-30 * self._most, 1e-300)
-
-    def at(self, rise: float) -> Result:
-        if rise not in self._found:
-            scaled = Rescaled(self._storage, _reciprocals(self._depths + (rise + self.cushion)), self.cushion)
-            found = self._found[rise] = _tightest(scaled, self._options)
-            self._options = self._options._replace(x0=_positive(found.vector))
-            self.steps, self.contractions = self.steps + found.iterations, self.contractions + found.contractions
-        return self._found[rise]
-
-    def find_rise(self) -> float:
-        """The log of the radius falls with t = log(rise + cushion), with a slope between 0 and -1."""
-        from scipy.optimize import brentq
-
-        least = math.log(self.cushion / self._most)
-
-        def rise_at(t: float) -> float:
-            return max(self._most * math.exp(t) - self.cushion, 0) if t > least else 0.0
-
-        def misfit(t: float) -> float:
-            found = self.at(rise_at(t))
-            return 0 if found.lower <= 1 <= found.upper else math.log(found.value)
-
-        above, below, stride = 0.0, 0.0, 1
-        while misfit(below) < 0 and below > least:
-            above, below, stride = below, max(below + stride * misfit(below), least), 3 * stride
-        return rise_at(below if misfit(below) <= 0 or below == above else brentq(misfit, below, above, xtol=1e-15))
-
-    def enclose(self, rise: float) -> tuple[float, float]:
-        """The nearest rises, either side, at which the radius is proved to be over and under 1."""
-        found = self.at(rise)
-        first = 4 * (found.upper - found.lower + abs(found.value - 1)) * (rise + self.cushion)
-        margins = [first * 4.0**attempt for attempt in range(12)]
-        least = next((rise - m for m in margins if m < rise and self.at(rise - m).lower >= 1), 0.0)
-        return least, next((rise + m for m in margins if self.at(rise + m).upper <= 1), self._most)
-
-
-def _tightest(storage: Storage, options: Options) -> Result:
-    """The tolerance is loose so that it raises no warning, and none of it is used."""
+    require_divisors(diagonal.min(), diagonal.max())
+    scaled = Rescaled(storage_of(tensor).for_one_solve(), 1 / diagonal)
 
     def strategy(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
-        return solve_dominant(run.tightened(0), storage, start)
+        return solve_dominant(run._replace(stop=SideRule(storage, accuracy=math.inf)), storage, start)
 
-    return solve(storage, options._replace(tol=1e-3, strict=False), None, strategy).result
-
-
-def _positive(vector: Floats) -> Floats:
-    return np.where(vector > 0, vector, 1)
-
-
-def _reciprocals(divisors: Floats) -> Floats:
-    if not 1e-305 < divisors.min() <= divisors.max() < 1e305:
-        raise InvalidInputError("the diagonal is too near the limits of a double; scale the tensor")
-    return 1 / divisors
+    radius = solve(scaled, Options(tol=_UNUSED_TOL, threads=threads, strict=False), None, strategy).result
+    if radius.lower < 1 <= radius.upper:
+        return None
+    return radius.upper < 1

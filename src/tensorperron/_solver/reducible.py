@@ -81,6 +81,17 @@ def solve_each_block(run: Run, storage: Storage, blocks: Blocks, start: Floats |
     return Solution(point, x, outcome.failure, Support(storage, wide, blocks=blocks))
 
 
+def solve_for_radius(run: Run, storage: Storage, blocks: Blocks, start: Floats | Wide) -> Solution:
+    """The largest radius of any block, with no eigenvector of the whole.
+
+    The support holds each block's last vector, from which a nearby problem can start.
+    """
+    vectors = Wide.of(np.ones(storage.dim))
+    for problem, outcome in _drop_settled_blocks(run, storage, blocks, start, LARGEST_BLOCK):
+        vectors.put(problem.scope.indices, outcome.point.wide)
+    return Solution(outcome.point, np.zeros(storage.dim), outcome.failure, Support(storage, vectors, blocks=blocks))
+
+
 def _drop_settled_blocks(
     run: Run, storage: Storage, blocks: Blocks, x: Floats | Wide, goal: Goal
 ) -> Iterator[tuple[TensorProblem, Outcome]]:

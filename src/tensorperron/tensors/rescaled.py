@@ -13,6 +13,12 @@ from .principal import restrict
 from .protocol.contraction import Rounding
 from .protocol.storage import Storage
 
+# The roundings that rescaling adds. A factor is 1 / ((top - d) + (rise + cushion)) at worst, with no term negative.
+# No input shows these five alone: the power and the division, which every ratio is allowed for, have more to spare.
+_SUM = 1  # of the contraction and the shift's term
+_IN_A_FACTOR = 3  # either inner sum, the outer sum, and the reciprocal
+_PRODUCT = 1  # by the factor
+
 
 class Rescaled(Storage):
     """factors ∘ (A + shift I), for positive factors that may each carry a few roundings. The blocks are A's."""
@@ -20,7 +26,8 @@ class Rescaled(Storage):
     def __init__(self, inner: Storage, factors: Floats, shift: float = 0) -> None:
         self._inner, self._factors, self._shift = inner, factors, shift
         self.order, self.dim, self.has_exact_jacobian = inner.order, inner.dim, inner.has_exact_jacobian
-        depth = max(inner.rounding.depth, inner.order) + 8
+        shift_term = inner.order + 1  # x^(m-1) by squaring or by pow, and its product with the shift
+        depth = max(inner.rounding.depth, shift_term) + _SUM + _IN_A_FACTOR + _PRODUCT
         self.rounding = Rounding(depth, inner.rounding.floor * max(float(factors.max()), 1))
 
     @property
