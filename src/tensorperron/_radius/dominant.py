@@ -6,8 +6,6 @@ import dataclasses
 import math
 from typing import Any
 
-import numpy as np
-
 from .._adapters.diagonal import split_diagonal
 from .._base.checks import number_between
 from .._base.errors import warn
