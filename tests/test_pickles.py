@@ -171,9 +171,7 @@ def test_kept_scores_and_results_load(version):
 def test_earlier_pickles_of_internals_say_why_they_fail(version):
     pickles = kept(version)
     names = KEPT.keys() & pickles.keys()
-    if version == 1:
-        names.remove("hypergraph")  # its module has become a package, so pickle itself refuses it
-    assert len(names) >= 9
+    assert len(names) >= 10
     for name in names:
         with pytest.raises(pickle.UnpicklingError, match="earlier release"):
             pickle.loads(pickles[name])
@@ -184,6 +182,14 @@ def test_earlier_pickles_of_internals_say_why_they_fail(version):
 def test_kept_methods_still_solve(version, name):
     method = pickle.loads(kept(version)[name])
     assert tp.spectral_radius([[1, 2], [4, 3]], method=method).value == pytest.approx(5)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_kept_errors_load(version):
+    pickles = kept(version)
+    assert type(pickle.loads(pickles["input_error"])) is tp.InvalidInputError
+    error = pickle.loads(pickles["convergence_error"])
+    assert error.result.lower <= 5 <= error.result.upper
 
 
 def test_symmetric_is_an_attribute_of_the_classes():
