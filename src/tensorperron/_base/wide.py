@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .types import Floats, Ints
+from .depths import LIBRARY_CALL
+from .types import Floats, Ints, Mask
 
 _LN2 = math.log(2)
 # Zero's exponent: below every other, with room for sums of a few.
@@ -37,6 +39,13 @@ class Wide(NamedTuple):
     def put(self, index: Any, values: Wide) -> None:
         self.fraction[index], self.exponent[index] = values
 
+    def where(self, chosen: Mask, other: Wide) -> Wide:
+        """These where chosen, and the others elsewhere."""
+        return Wide(np.where(chosen, self.fraction, other.fraction), np.where(chosen, self.exponent, other.exponent))
+
+    def exceeds(self, other: Wide) -> Mask:
+        return np.where(self.exponent == other.exponent, self.fraction > other.fraction, self.exponent > other.exponent)
+
     def times(self, other: Wide) -> Wide:
         return Wide.of(self.fraction * other.fraction, self.exponent + other.exponent)
 
@@ -60,13 +69,26 @@ class Wide(NamedTuple):
         return square.times(self) if count & 1 else square
 
     def root(self, degree: float) -> Wide:
-        """To about 4 / degree + 4 roundings at any range, since the exponent is divided exactly."""
+        """To `root_depth` roundings at any range, since the exponent is divided exactly."""
         is_zero = self.fraction == 0
         exponent = np.where(is_zero, 0, self.exponent)
         remainder = np.fmod(exponent, degree)
         rest = (np.log2(np.where(is_zero, 1, self.fraction)) + remainder) / degree
         whole = np.rint((exponent - remainder) / degree) + np.floor(rest)
         return Wide.of(np.where(is_zero, 0, np.exp2(rest - np.floor(rest))), whole.astype(np.int64))
+
+    def raised(self, power: float) -> Wide:
+        """To `raised_depth` roundings at any range, since the exponent is multiplied exactly."""
+        is_zero = self.fraction == 0
+        exponent = np.where(is_zero, 0.0, self.exponent)
+        whole = np.zeros(exponent.shape, np.int64)
+        rest = np.zeros(exponent.shape)
+        for exponent_half, power_half in itertools.product(_halves(exponent), _halves(power)):
+            part, units = np.modf(exponent_half * power_half)
+            whole += units.astype(np.int64)
+            rest += part
+        rest, units = np.modf(rest + power * np.log2(np.where(is_zero, 1, self.fraction)))
+        return Wide.of(np.where(is_zero, 0, np.exp2(rest)), whole + units.astype(np.int64))
 
     def log(self) -> Floats:
         with np.errstate(divide="ignore"):
@@ -77,6 +99,29 @@ class Wide(NamedTuple):
         whole = np.rint(np.clip(step, -1e9, 1e9) / _LN2)
         rest = np.clip(step - whole * _LN2, -1, 1)
         return Wide.of(self.fraction * np.exp(rest), self.exponent + whole.astype(np.int64))
+
+
+def _halves(value: Any) -> tuple[Any, Any]:
+    """Veltkamp's split into two numbers of 26 bits, whose products are exact."""
+    scaled = value * (2.0**27 + 1)
+    high = scaled - (scaled - value)
+    return high, value - high
+
+
+def root_depth(degree: float) -> float:
+    """Of `Wide.root`. An absolute error in the result's log2 is a smaller relative error in the result."""
+    logarithm = LIBRARY_CALL / degree
+    addition = division = 1 + 1 / degree  # the size of the quotient
+    fractional_part = 1
+    return logarithm + addition + division + fractional_part + LIBRARY_CALL
+
+
+def raised_depth(power: float) -> float:
+    """Of `Wide.raised`, counted as for `root_depth`."""
+    logarithm = LIBRARY_CALL * power
+    product = power
+    additions = 2 + 3 + 4 + (4 + power)  # the sizes of the partial sums
+    return logarithm + product + additions + LIBRARY_CALL
 
 
 def log_or_floor(value: float) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,14 @@ from .._base.wide import Wide
 from .._radius.spectral import spectral_radius
 from .._solver.driver import Run, Solution
 from .._solver.enclosure import TIED
+from .._solver.ratios import Ratios
 from .._solver.reducible import solve_each_block, solve_reducible
-from .._solver.solve import Options, Solved, solve
+from .._solver.solve import Options, Solved, SolvedInFull, solve_in_full
 from .._solver.strategies import solve_irreducible
 from ..tensors.protocol.probing import probe_blocks
 from ..tensors.protocol.storage import Storage
 from .artefacts import warn_if_undetermined, warn_if_zero, warn_of_components
+from .full_range import FullRange, full_range
 from .ranking import Ranking
 
 SCORE_TOL = 1e-4
@@ -52,19 +55,23 @@ class Ranked(NamedTuple):
     ranking: Ranking
 
 
-def rank(storage: Storage, labels: Labels | None, request: Request, power: float = 1) -> Ranked:
-    """The scores are the vector's entries to a power."""
+def rank(storage: Storage, labels: Labels | None, request: Request) -> Ranked:
     blocks = components_of(storage, request)
-    solved, ranking = rank_quietly(storage, labels, blocks, request, power)
+    ranked = rank_quietly(storage, labels, blocks, request)
+    warn_of_artefacts(ranked, blocks, request)
+    return ranked
+
+
+def warn_of_artefacts(ranked: Ranked, blocks: Blocks | None, request: Request) -> None:
+    solved, ranking = ranked
     if warn_if_zero(solved.result):
-        return Ranked(solved, ranking)
+        return
     said_why = False
     if blocks is not None and blocks.count > 1 and not request.per_component:
         warn_of_components(blocks, blocks.max(ranking.scores) > 0)
         said_why = solved.doubt == TIED
     if not said_why:
         warn_if_undetermined(solved, ranking, request.score_tol)
-    return Ranked(solved, ranking)
 
 
 def components_of(storage: Storage, request: Request) -> Blocks | None:
@@ -76,20 +83,43 @@ def components_of(storage: Storage, request: Request) -> Blocks | None:
     return storage.find_blocks(threads) or probe_blocks(storage, threads)
 
 
-def rank_quietly(
-    storage: Storage, labels: Labels | None, blocks: Blocks | None, request: Request, power: float = 1
-) -> Ranked:
-    options = request.solver_options(power)
+def rank_quietly(storage: Storage, labels: Labels | None, blocks: Blocks | None, request: Request) -> Ranked:
+    solved = _solve(storage, labels, blocks, request, largest_power=1, reach=1).solved
+    unscaled = Ranking(solved.result.vector, solved.result.vector_lower, solved.result.vector_upper)
+    return Ranked(solved, _shared(unscaled, blocks, request))
+
+
+def rank_by_power(
+    storage: Storage, labels: Labels | None, blocks: Blocks | None, request: Request, power: float, later_power: float
+) -> tuple[Ranked, FullRange]:
+    """The scores are the vector's entries to a power. The vector is also solved well enough to bear the later one."""
+    reach = 1 / min(power, later_power, 1)
+    found = _solve(storage, labels, blocks, request, max(power, later_power), reach)
+    full = full_range(found, storage, request.options, reach)
+    unscaled = Ranking.of_power(full.vector, full.bounds, power, blocks or Blocks.single(storage.dim))
+    return Ranked(found.solved, _shared(unscaled, blocks, request)), full
+
+
+def _solve(
+    storage: Storage, labels: Labels | None, blocks: Blocks | None, request: Request, largest_power: float, reach: float
+) -> SolvedInFull:
+    options = request.solver_options(largest_power)
+    make_ratios = partial(Ratios, reach=reach)
     if blocks is None or blocks.count == 1:
-        solved = solve(storage, options, labels, solve_irreducible if blocks else None)
-        return Ranked(solved, Ranking.of(solved.result, power=power))
+        return solve_in_full(storage, options, labels, solve_irreducible if blocks else None, make_ratios)
 
     def strategy(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
         return (solve_each_block if request.per_component else solve_reducible)(run, storage, blocks, start)
 
-    solved = solve(storage, options, labels, strategy)
+    return solve_in_full(storage, options, labels, strategy, make_ratios)
+
+
+def _shared(unscaled: Ranking, blocks: Blocks | None, request: Request) -> Ranking:
+    if blocks is None or blocks.count == 1:
+        return unscaled.shared()
     if request.per_component:
-        return Ranked(solved, Ranking.of(solved.result, blocks, blocks.sizes / storage.dim, power))
-    scoring = blocks.max(solved.result.vector) > 0
-    shared = Ranking.of(solved.result, blocks, scoring / np.count_nonzero(scoring), power)
-    return Ranked(solved, Ranking.of(solved.result, power=power)._replace(scores=shared.scores))
+        return unscaled.shared(blocks, blocks.sizes / len(unscaled.scores))
+    # Tied blocks share equally. They have no proof, so the blocks' scales do not matter to the bounds.
+    scoring = blocks.max(unscaled.scores) != 0
+    scores = Ranking(unscaled.scores).shared(blocks, scoring / np.count_nonzero(scoring)).scores
+    return unscaled._replace(scores=scores).shared()

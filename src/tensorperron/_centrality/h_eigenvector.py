@@ -111,5 +111,7 @@ def _rank_by_own_order(storage: OfHypergraph, labels: Labels | None, orders: Int
     failure = next((solved.failure for solved in solves if solved.failure), None)
     solved = Solved(result, failure, next((solved.doubt for solved in solves if solved.doubt), None))
     ranking = Ranking(*(joined(arrays, counts[orders] / storage.dim) for arrays in zip(*rankings, strict=True)))
+    if ranking.lower is not None and ranking.upper is not None:
+        ranking = Ranking.within(ranking.scores, ranking.lower, ranking.upper, is_zero=ranking.upper == 0)
     warn_if_undetermined(solved, ranking, request.score_tol)
     return Ranked(solved, ranking)

@@ -6,6 +6,7 @@ With z = x^c the definition becomes z^(1/bc) ∝ B diag(w) (Bᵀ z)^(ad), which 
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,16 @@ from .._base.blocks import Blocks
 from .._base.checks import number_between, thread_count
 from .._base.errors import InvalidInputError, warn
 from .._base.types import Floats
-from .._base.wide import Wide
 from .._hypergraph.edges import Edges
 from .._hypergraph.hypergraph import edges_of
 from .._hypergraph.incidence import Incidence
+from ..methods.problem import ROUNDOFF
+from ..tensors.protocol.storage import Storage
 from ..tensors.rooted import Rooted
-from .artefacts import warn_if_undetermined, warn_if_zero
-from .components import SCORE_TOL, Ranked, Request, rank, rank_quietly
+from .artefacts import warn_if_undetermined
+from .components import SCORE_TOL, Ranked, Request, components_of, rank, rank_by_power, warn_of_artefacts
+from .full_range import FullRange
+from .ranking import Ranking
 from .scores import Scores, scores_of
 
 POWERS = (2, 0.5, 2, 0.5)
@@ -86,24 +90,45 @@ def rank_nodes_and_edges(H: Any, powers: Any, request: Request) -> tuple[Ranked,
     edges = edges_of(as_hypergraph(H, "node and edge centrality"))
     root = 1 / (b * c)
     degree = root if math.isclose(a * d, root, rel_tol=1e-14) else a * d
-    incidence, components = Incidence.of(edges, degree), edges.components() if len(edges.labels) else None
-    if degree == root == 1 or not edges.rows.length:
-        ranked = rank(incidence, edges.labels, request, 1 / c)
-    elif degree == root or request.per_component:
-        rooted = Rooted.of(incidence, degree, root, components, thread_count(request.options.threads))
-        ranked = rank(rooted, edges.labels, request, 1 / c)
-    else:
-        rooted = Rooted.of(incidence, degree, root, None, thread_count(request.options.threads))
-        ranked = rank_quietly(rooted, edges.labels, None, request, 1 / c)
-        if components is not None and components.count > 1:
-            warn(
-                f"the hypergraph is disconnected: with these powers all its {components.count:,} components that have "
-                "edges score, each by its own radius; per_component=True scores each in proportion to its nodes"
-            )
-        if not warn_if_zero(ranked.solved.result):
-            warn_if_undetermined(*ranked, request.score_tol)
-    groups = components if request.per_component else None
-    return ranked, _edge_scores(edges, incidence, ranked.solved.result.vector, d, groups)
+    incidence = Incidence.of(edges, degree)
+    if not edges.rows.length:  # all nodes score alike, to any power
+        return rank(incidence, edges.labels, request), np.zeros(0)
+    components = edges.components()
+    # With a product under 1 all components score, and are solved as one.
+    is_joint = degree != root and not request.per_component
+    storage: Storage = incidence
+    if not degree == root == 1:
+        storage = Rooted.of(
+            incidence,
+            degree,
+            root,
+            groups=None if is_joint else components,
+            threads=thread_count(request.options.threads),
+            compete=not request.per_component,
+            root_error=_roundings(root, 1 / (Fraction(b) * Fraction(c))),
+            degree_error=_roundings(degree, Fraction(a) * Fraction(d)),
+        )
+    blocks = None if is_joint else components_of(storage, request)
+    ranked, full = rank_by_power(storage, edges.labels, blocks, request, power=1 / c, later_power=d)
+    if is_joint and components.count > 1:
+        warn(
+            f"the hypergraph is disconnected: with these powers all its {components.count:,} components that have "
+            "edges score, each by its own radius; per_component=True scores each in proportion to its nodes"
+        )
+    warn_of_artefacts(ranked, blocks, request)
+
+    # The edges' bounds only decide on a warning, where the vector is in doubt and yet the nodes' scores are proved.
+    may_need_warning = ranked.solved.doubt is not None and ranked.ranking.width <= (request.score_tol or 0)
+    if not may_need_warning:
+        full = full._replace(bounds=None)
+    edge_ranking = _rank_edges(edges, incidence, full, d, components if request.per_component else None)
+    if may_need_warning:
+        warn_if_undetermined(ranked.solved, edge_ranking, request.score_tol)
+    return ranked, edge_ranking.scores
+
+
+def _roundings(rounded: float, exact: Fraction) -> float:
+    return float(abs(Fraction(rounded) / exact - 1)) / ROUNDOFF
 
 
 def _checked(powers: Any) -> list[float]:
@@ -118,14 +143,15 @@ def _checked(powers: Any) -> list[float]:
     return checked
 
 
-def _edge_scores(edges: Edges, incidence: Incidence, z: Floats, d: float, components: Blocks | None) -> Floats:
+def _rank_edges(edges: Edges, incidence: Incidence, full: FullRange, d: float, components: Blocks | None) -> Ranking:
     """With components, each one's edges add up to their share of all edges."""
-    if not edges.rows.length:
-        return np.zeros(0)
     groups = Blocks.single(edges.rows.length)
     if components is not None:
         used, labels = np.unique(components.labels[edges.rows.members[edges.rows.starts[:-1]]], return_inverse=True)
         groups = Blocks(len(used), labels)
-    sums = incidence.edge_sums(Wide.of(z)).narrow()
-    scores = (sums / groups.spread(groups.max(sums))) ** d
-    return scores * groups.spread(groups.sizes / len(sums) / groups.sum(scores))
+    bounds = None
+    if full.bounds is not None:
+        lower, upper = full.bounds
+        bounds = incidence.edge_sums(lower), incidence.edge_sums(upper)
+    ranking = Ranking.of_power(incidence.edge_sums(full.vector), bounds, d, groups)
+    return ranking.shared(groups, groups.sizes / edges.rows.length)

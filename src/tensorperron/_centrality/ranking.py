@@ -6,42 +6,78 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.block_scales import over_largest
 from .._base.blocks import Blocks
-from .._base.types import Floats, Ints
+from .._base.depths import LOG_OF_A_DOUBLE, PAIRWISE_SUM
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import Wide, raised_depth
 from .._result import Result
-from .._solver.enclosure import relative_width
+from .._solver.enclosure import narrow_bounds, relative_width
 from .._solver.problem import SMALLEST_NORMAL
+from ..methods.problem import ROUNDOFF
 
-# For a pairwise sum, a division and a product, with room.
-_ROUNDING = 2.0**-45
+_SHARE = 3  # a block's share is a quotient, and so is that of its order among all; and their product
+_DIVISION_AND_PRODUCT = 2
+_WIDENING = 2  # the factor, and the product with it
+_SCALING_DEPTH = PAIRWISE_SUM + _SHARE + _DIVISION_AND_PRODUCT + _WIDENING
 
 
 class Ranking(NamedTuple):
+    """Pickled scores name this class, and hold its first three fields."""
+
     scores: Floats
     lower: Floats | None = None  # None where no proof was sought
     upper: Floats | None = None
 
     @staticmethod
-    def of(result: Result, blocks: Blocks | None = None, shares: Floats | float = 1, power: float = 1) -> Ranking:
-        """The vector to a power, scaled so that each block adds up to its share."""
-        if not len(result.vector):
-            return Ranking(result.vector, result.vector_lower, result.vector_upper)
-        blocks = blocks or Blocks.single(len(result.vector))
+    def of(result: Result) -> Ranking:
+        """The vector, scaled to add up to 1."""
+        return Ranking(result.vector, result.vector_lower, result.vector_upper).shared()
+
+    @staticmethod
+    def of_power(vector: Wide, bounds: tuple[Wide, Wide] | None, power: float, blocks: Blocks) -> Ranking:
+        """A vector and its bounds to a power, yet to be `shared`. Each block is scaled first, to keep it in range."""
+        scores = over_largest(vector, vector, blocks).raised(power).narrow()
+        if bounds is None:
+            return Ranking(scores)
+        lower, upper = bounds
+        division = power  # one rounding, which the power magnifies
+        rounded_exponent = LOG_OF_A_DOUBLE  # the power is a reciprocal
+        rounding = (division + raised_depth(power) + rounded_exponent + _WIDENING) * ROUNDOFF
+        low = over_largest(lower, upper, blocks).raised(power).times(Wide.of(1 - rounding))
+        high = over_largest(upper, upper, blocks).raised(power).times(Wide.of(1 + rounding))
+        return Ranking(scores, *narrow_bounds(low, high))
+
+    def shared(self, blocks: Blocks | None = None, shares: Floats | float = 1) -> Ranking:
+        """Scaled so that each block adds up to its share."""
+        if not len(self.scores):
+            return self
+        blocks = blocks or Blocks.single(len(self.scores))
         shares = np.broadcast_to(shares, blocks.count)
 
         def over_sum(values: Floats, other: Floats) -> Floats:
-            with np.errstate(all="ignore"):
-                scaled = values**power * blocks.spread(shares / blocks.sum(other**power))
-            return np.where(values > 0, np.fmin(scaled, blocks.spread(shares)), 0)
+            """Over a sum of 0, a positive value gets the whole share, which no score exceeds."""
+            with np.errstate(divide="ignore", over="ignore"):
+                sums = blocks.spread(blocks.sum(other))
+                fractions = np.divide(values, sums, out=np.zeros(len(values)), where=values != 0)
+            return np.minimum(fractions, 1) * blocks.spread(shares)
 
-        scores = over_sum(result.vector, result.vector)
-        if result.vector_lower is None or result.vector_upper is None:
+        scores = over_sum(self.scores, self.scores)
+        if np.isnan(scores).any():
+            raise FloatingPointError("the solve gave a vector that holds a NaN, so there are no scores")
+        if self.lower is None or self.upper is None:
             return Ranking(scores)
-        rounding = _ROUNDING if power == 1 else 30 * _ROUNDING * max(power, 1)  # the power itself is rounded
-        lower = over_sum(result.vector_lower, result.vector_upper) * (1 - rounding)
-        upper = over_sum(result.vector_upper, result.vector_lower) * (1 + rounding)
-        upper = np.where(result.vector_upper > 0, np.clip(upper, SMALLEST_NORMAL, 1), 0)
-        return Ranking(scores, np.where(lower < SMALLEST_NORMAL, 0, lower), upper)
+        lower = over_sum(self.lower, self.upper) * (1 - _SCALING_DEPTH * ROUNDOFF)
+        upper = over_sum(self.upper, self.lower) * (1 + _SCALING_DEPTH * ROUNDOFF)
+        return Ranking.within(scores, lower, upper, is_zero=self.upper == 0)
+
+    @staticmethod
+    def within(scores: Floats, lower: Floats, upper: Floats, is_zero: Mask) -> Ranking:
+        """With bounds that may have been rounded as subnormals, or be NaN: those give way to ones that hold."""
+        lower = np.where(lower > SMALLEST_NORMAL, lower, 0)
+        upper = np.where(upper < 1, np.maximum(upper, SMALLEST_NORMAL), 1)
+        upper[is_zero] = 0
+        return Ranking(np.clip(scores, lower, upper), lower, upper)
 
     @property
     def width(self) -> float:

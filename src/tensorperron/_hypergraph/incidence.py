@@ -8,14 +8,28 @@ from typing import Any
 import numpy as np
 
 from .._base.blocks import Blocks
+from .._base.depths import PAIRWISE_SUM
 from .._base.types import Floats, Ints
-from .._base.wide import Wide
+from .._base.wide import Wide, raised_depth
 from .._kernels import kernels
 from ..tensors.compiled import Compiled
 from ..tensors.protocol.jacobian import require_room_for_links
 from ..tensors.protocol.storage import Storage
 from ..tensors.row_list import RowList
 from .edges import Edges
+
+
+def _wide_depth(power: float | None) -> float:
+    """The roundings of `contract_wide`, which the kernel's own depth does not count."""
+    over_an_edge: float
+    if power is None:
+        subtraction = 1
+        over_an_edge = 2 * PAIRWISE_SUM + subtraction  # what is left of the sum is at least half of it
+    else:
+        over_an_edge = power * PAIRWISE_SUM + raised_depth(power)
+    weight = 1
+    over_a_node = PAIRWISE_SUM
+    return over_an_edge + weight + over_a_node
 
 
 class Incidence(Compiled):
@@ -29,7 +43,7 @@ class Incidence(Compiled):
     def __init__(self, rows: RowList, weights: Floats, dim: int, power: float | None) -> None:
         self._rows, self._weights, self.dim, self._power = rows, weights, dim, power
         self.symmetric = power in (None, 1)
-        self.build_kernel(150 * max(power or 1, 1))  # for the pairwise sums and the root of `contract_wide`
+        self.build_kernel(_wide_depth(power))
         if not self.symmetric:  # a weight may magnify a power that underflows
             self.rounding = self.rounding._replace(floor=self.rounding.floor * weights.max(initial=1))
 
@@ -58,7 +72,9 @@ class Incidence(Compiled):
         return self._by_edge.wide_sum(x.take(self._rows.members))
 
     def _edge_terms(self, sums: Wide) -> Wide:
-        return (sums.root(1 / self._power) if self._power and self._power != 1 else sums).times(Wide.of(self._weights))
+        if self._power is not None and self._power != 1:
+            sums = sums.raised(self._power)
+        return sums.times(Wide.of(self._weights))
 
     def _sums_of_others(self, x: Wide) -> Wide:
         """Taking any member but the largest from the edge's sum leaves half of it, so nothing cancels."""

@@ -10,15 +10,18 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import number_between, thread_count
+from .._base.depths import norm_depth
 from .._base.errors import InvalidInputError
 from .._base.types import Floats, Labels
 from .._base.wide import Wide
 from .._result import Result
 from .._solver.driver import Run, Solution
 from .._solver.local_maximum import SphereRatios, ascend
+from .._solver.problem import SMALLEST_NORMAL
 from .._solver.solve import Options, Solved, solve
 from .._solver.stop_rules import DEFAULT_TOL
 from .._solver.strategies import solve_dominant
+from ..methods.problem import ROUNDOFF
 from ..tensors.protocol.storage import Storage
 from ..tensors.rooted import Rooted
 from ..tensors.tensor import labels_of, storage_of
@@ -96,8 +99,8 @@ def local_maximum(storage: Storage, labels: Labels | None, p: float, options: Op
         return Solved(dataclasses.replace(radius.result, vector=ones / (ones.sum() or 1) ** (1 / p)), None)
     own = options._replace(tol=DEFAULT_TOL if options.tol is None else options.tol, strict=False, stop="bounds")
     make_ratios = partial(SphereRatios, p=p, upper=radius.result.upper)
-    result, failure, _ = solve(storage, own, labels, partial(ascend, leave_saddles=leave_saddles), make_ratios)
-    return raise_if_failed(Solved(dataclasses.replace(result, method="local ascent"), failure), options)
+    solved = solve(storage, own, labels, partial(ascend, leave_saddles=leave_saddles), make_ratios)
+    return raise_if_failed(Solved(dataclasses.replace(solved.result, method="local ascent"), solved.failure), options)
 
 
 def _global_maximum(storage: Storage, labels: Labels | None, p: float, options: Options) -> Solved:
@@ -112,7 +115,8 @@ def _global_maximum(storage: Storage, labels: Labels | None, p: float, options: 
         vector_tol=None if options.vector_tol is None else number_between(options.vector_tol, "vector_tol", 0, 1) / 2.1,
         strict=False,
     )
-    result, failure, doubt = solve(rooted, own, labels, strategy)
+    solved = solve(rooted, own, labels, strategy)
+    result = solved.result
 
     def rescaled(record: Any) -> dict[str, Any]:
         slacks = {"value": 0, "lower": -1, "upper": 1}
@@ -121,12 +125,23 @@ def _global_maximum(storage: Storage, labels: Labels | None, p: float, options: 
     changes: dict[str, Any] = rescaled(result) | {"vector": result.vector / _norm(result.vector, p)}
     changes["history"] = [step._replace(**rescaled(step)) for step in result.history]
     if result.vector_lower is not None and result.vector_upper is not None:
-        changes["vector_lower"] = result.vector_lower / _norm(result.vector_upper, p) * (1 - 2.0**-45)
-        changes["vector_upper"] = np.minimum(result.vector_upper / _norm(result.vector_lower, p) * (1 + 2.0**-45), 1)
+        changes["vector_lower"], changes["vector_upper"] = on_the_sphere(result.vector_lower, result.vector_upper, p)
     if changes["value"] == math.inf:
         raise InvalidInputError("the lp radius overflows a double; scale the tensor down")
-    return Solved(dataclasses.replace(result, **changes), failure, doubt)
+    return Solved(dataclasses.replace(result, **changes), solved.failure, solved.doubt)
+
+
+def on_the_sphere(lower: Floats, upper: Floats, p: float) -> tuple[Floats, Floats]:
+    """Bounds on a vector with Σ x^p = 1, from bounds on a multiple of it."""
+    if not lower.any():
+        return lower, np.where(upper == 0, 0.0, 1.0)
+    division = 1
+    widening = 2  # the factor, and the product with it
+    rounding = (norm_depth(len(lower), p) + division + widening) * ROUNDOFF
+    low = lower / _norm(upper, p) * (1 - rounding)
+    high = upper / _norm(lower, p) * (1 + rounding)
+    return np.where(low > SMALLEST_NORMAL, low, 0), np.where(upper == 0, 0, np.clip(high, SMALLEST_NORMAL, 1))
 
 
 def _norm(x: Floats, p: float) -> float:
-    return float(x.max() * ((x / x.max()) ** p).sum() ** (1 / p)) if x.any() else 1e-300
+    return float(x.max() * ((x / x.max()) ** p).sum() ** (1 / p))

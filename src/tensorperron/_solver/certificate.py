@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.block_scales import largest_of
+from .._base.depths import norm_depth
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from ..methods.problem import ROUNDOFF, Point
@@ -25,14 +27,15 @@ _GROWTH, _ATTEMPTS = 30, 5
 
 
 class Certificate(NamedTuple):
-    lower: Floats  # of the vector with Σ x^m = 1 on each block; 0 and 1 where nothing was proved
-    upper: Floats
+    lower: Wide  # of the vector with Σ x^m = 1 on each block; 0 and 1 where nothing was proved
+    upper: Wide
     pins: Ints
     slope: Floats  # log(the vector above / x) over the margin: a start for the next search
 
 
 def margin_for(gap: float, error: float) -> float:
     """How far the radius is moved, so that it clears the ratios of x and the rounding with room to spare."""
+    # The factors only steer the search: whatever it finds is checked.
     return 6 * gap + 8 * error
 
 
@@ -55,15 +58,20 @@ def certify(
         if found.all() or (nudges[~found] == 1).all():
             break
         start, nudges = above, np.where(found, nudges, np.minimum(_GROWTH * nudges, 1))
+    zeros = Wide.of(np.zeros(problem.dim))
+    ones = Wide.of(np.ones(problem.dim))
     if not found.any():
-        return Certificate(np.zeros(problem.dim), np.ones(problem.dim), pins, np.zeros(problem.dim))
+        return Certificate(lower=zeros, upper=ones, pins=pins, slope=np.zeros(problem.dim))
     mirrored = x.times(x).over(above)
     below, also_found = _beyond(run, problem, mirrored, pins, nudges, np.where(found, uppers, -math.inf))
-    lower, upper = _normalised(problem, below, above, pins)
+    lower, upper = normalised_bounds(problem, below, above, pins)
     proved = (found & also_found)[blocks.labels]
     slope = above.over(x).log()
     slope = (slope - blocks.spread(slope[pins])) / margin
-    return Certificate(np.where(proved, lower, 0), np.where(proved, upper, 1), pins, slope)
+    if not proved.all():
+        lower = lower.where(proved, zeros)
+        upper = upper.where(proved, ones)
+    return Certificate(lower=lower, upper=upper, pins=pins, slope=slope)
 
 
 def _beyond(
@@ -88,18 +96,29 @@ def _beyond(
     return vector, found
 
 
-def _normalised(problem: TensorProblem, below: Wide, above: Wide, pins: Ints) -> tuple[Floats, Floats]:
+def normalised_bounds(problem: TensorProblem, below: Wide, above: Wide, pins: Ints) -> tuple[Wide, Wide]:
     """The true vector's norm lies between those of the two, when all three agree at the pins."""
-    blocks, order = problem.blocks, problem.storage.order
-    below, above = (side.over(side.take(pins[blocks.labels])) for side in (below, above))
+    blocks = problem.blocks
+    order = problem.storage.order
+    to_the_pins = 2  # a division in the entry, and one in the other vector
+    division = 1
+    widening = 2  # the factor, and the product with it
+    depth = to_the_pins + norm_depth(problem.dim, order) + division + widening
 
-    def over_norm(values: Wide, other: Wide) -> Floats:
-        top = blocks.spread(blocks.max(other.exponent))
-        largest = blocks.spread(blocks.max(other.narrow(top)))
+    def over_norm(values: Wide, other: Wide, factor: float) -> Wide:
+        largest = largest_of(other, blocks)
         # The vector below may have proved itself with its negligible entries at 0, and they add nothing here.
-        norms = largest * blocks.spread(blocks.sum((other.narrow(top) / largest) ** order) ** (1 / order))
-        return values.narrow(top) / norms
+        relative = other.narrow(blocks.spread(largest.exponent)) / blocks.spread(largest.fraction)
+        norms = largest.fraction * blocks.sum(relative**order) ** (1 / order)
+        fraction = values.fraction / blocks.spread(norms) * factor
+        return Wide.of(fraction, values.exponent - blocks.spread(largest.exponent))
 
     with np.errstate(all="ignore"):
-        lower, upper = over_norm(below, above) * (1 - 200 * ROUNDOFF), over_norm(above, below) * (1 + 200 * ROUNDOFF)
-    return np.where(lower < SMALLEST_NORMAL, 0, lower), np.clip(upper, SMALLEST_NORMAL, 1)
+        below = below.over(below.take(blocks.spread(pins)))
+        above = above.over(above.take(blocks.spread(pins)))
+        lower = over_norm(below, above, 1 - depth * ROUNDOFF)
+        upper = over_norm(above, below, 1 + depth * ROUNDOFF)
+    # Each test is false of a NaN, which therefore gives way to 0 or 1.
+    is_counted = lower.log() >= math.log(SMALLEST_NORMAL) * problem.ratios.reach
+    is_under_one = (upper.fraction < 1) & (upper.exponent <= 0)
+    return lower.where(is_counted, Wide.of(0.0)), upper.where(is_under_one, Wide.of(1.0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from .certificate import aside, certify, margin_for
 from .driver import Run, Solution, Support, iterate
 from .goals import EveryBlock
 from .pins import choose_pins
+from .problem import SMALLEST_NORMAL
 
 TIED = "several blocks tie for the largest radius, as far as rounding can tell, so the vector is not unique"
 _ILL_CONDITIONED = "parts of the input are so weakly linked, or so nearly tied, that rounding could shift their balance"
@@ -23,16 +25,38 @@ _NOT_CONVERGED = "the solve did not converge"
 _TINY = 1e-300
 
 
+class WideEnclosure(NamedTuple):
+    """The vector and its bounds with no entry lost. The vector is not normalised."""
+
+    vector: Wide
+    lower: Wide
+    upper: Wide
+
+
 class Enclosure(NamedTuple):
     vector: Floats
     lower: Floats
     upper: Floats
     doubt: str | None  # why the bounds are wider than was asked
+    wide: WideEnclosure | None = None  # None if no proof was tried
 
 
 def relative_width(lower: Floats, upper: Floats) -> float:
-    counted = upper > _TINY
-    return float((1 - lower[counted] / upper[counted]).max(initial=0))
+    counted = ~(upper <= _TINY)
+    width = float((1 - lower[counted] / upper[counted]).max(initial=0))
+    return 1.0 if math.isnan(width) else width
+
+
+def _wide_width(lower: Wide, upper: Wide, reach: float) -> float:
+    counted = upper.log() > math.log(_TINY) * reach
+    return 1 - float((lower.narrow(upper.exponent) / upper.fraction).min(initial=1, where=counted))
+
+
+def narrow_bounds(lower: Wide, upper: Wide) -> tuple[Floats, Floats]:
+    """As doubles that are still bounds. A subnormal would be rounded, perhaps inwards."""
+    low = lower.narrow()
+    high = np.maximum(upper.narrow(), SMALLEST_NORMAL)
+    return np.where(low > SMALLEST_NORMAL, low, 0), np.where(upper.fraction == 0, 0, high)
 
 
 def proving(run: Run) -> Run:
@@ -42,16 +66,25 @@ def proving(run: Run) -> Run:
 
 
 def enclose(run: Run, solution: Solution, tol: float) -> Enclosure:
-    vector, support = solution.vector.copy(), solution.support
-    lower, upper = np.zeros(len(vector)), np.zeros(len(vector))
+    vector = solution.vector.copy()
+    support = solution.support
+    dim = len(vector)
     if solution.failure or support is None:
-        return Enclosure(vector, lower, upper + 1, _NOT_CONVERGED if solution.failure else TIED)
-    indices = np.arange(len(vector)) if support.indices is None else support.indices
-    lower[indices] = upper[indices] = 1  # which stands for the blocks of one index
+        return Enclosure(vector, np.zeros(dim), np.ones(dim), _NOT_CONVERGED if solution.failure else TIED)
+    indices = np.arange(dim) if support.indices is None else support.indices
+    on_support = np.zeros(dim)
+    on_support[indices] = 1  # which stands for the blocks of one index
+    wide = WideEnclosure(vector=Wide.of(on_support), lower=Wide.of(on_support), upper=Wide.of(on_support))
+    doubt = None
     for own, part in _parts(support):
         at = indices[own]
-        vector[at], lower[at], upper[at] = _enclose_part(run, part, tol)
-    return Enclosure(vector, lower, upper, None if relative_width(lower, upper) <= tol else _ILL_CONDITIONED)
+        vector[at], found, width = _enclose_part(run, part, tol)
+        for whole, values in zip(wide, found, strict=True):
+            whole.put(at, values)
+        if not width <= tol:
+            doubt = _ILL_CONDITIONED
+    lower, upper = narrow_bounds(wide.lower, wide.upper)
+    return Enclosure(vector=np.clip(vector, lower, upper), lower=lower, upper=upper, doubt=doubt, wide=wide)
 
 
 def _parts(support: Support) -> list[tuple[Ints, Support]]:
@@ -65,10 +98,14 @@ def _parts(support: Support) -> list[tuple[Ints, Support]]:
     return [(own, Support(restrict(storage, own, among), x.take(own), blocks=among)) for own, among in groups]
 
 
-def _enclose_part(run: Run, support: Support, tol: float) -> tuple[Floats, Floats, Floats]:
+def _enclose_part(run: Run, support: Support, tol: float) -> tuple[Floats, WideEnclosure, float]:
+    """The normalised vector, its bounds, and their width."""
     problem = run.problem(support.storage, support.blocks, EveryBlock(0))
     point = first = support.point or problem.at(support.x)
-    error, lower, upper, certificate = problem.error, np.zeros(problem.dim), np.ones(problem.dim), None
+    error = problem.error
+    lower = Wide.of(0.0)
+    upper = Wide.of(1.0)
+    certificate = None
     pins, shares = choose_pins(problem, point)
     margin = tol * shares.min() * (problem.power - 1) / 8  # what would do if nothing were far from the pins
     for _ in range(3):
@@ -78,13 +115,16 @@ def _enclose_part(run: Run, support: Support, tol: float) -> tuple[Floats, Float
             point = iterate(tighter, tighter.problem(support.storage, support.blocks, EveryBlock(0)), point).point
             pins, shares = choose_pins(problem, point)
         certificate = certify(run, problem, point, pins, shares, certificate)
-        lower, upper = np.maximum(lower, certificate.lower), np.minimum(upper, certificate.upper)
-        width = relative_width(lower, upper)
+        lower = lower.where(lower.exceeds(certificate.lower), certificate.lower)
+        upper = upper.where(certificate.upper.exceeds(upper), certificate.upper)
+        width = _wide_width(lower, upper, problem.ratios.reach)
         if width <= tol or gap == error / 2 or point.gap <= error / 2:
             break
         margin = 0 if width == 1 else margin_for(point.gap, error) * tol / width / 2
     # At the limit of rounding, further steps may only follow the noise: they count where the bounds rule the first out.
-    vector = problem.normalised(first)
-    if width <= tol or ((vector < lower) | (vector > upper)).any():
-        vector = problem.normalised(point)
-    return np.clip(vector, lower, upper), lower, upper
+    if not width <= tol:
+        vector = problem.normalised(first)
+        low, high = narrow_bounds(lower, upper)
+        if ((low <= vector) & (vector <= high)).all():
+            point = first
+    return problem.normalised(point), WideEnclosure(vector=point.wide, lower=lower, upper=upper), width

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from .._base.depths import LIBRARY_CALL, LOG_OF_A_DOUBLE, PAIRWISE_SUM
 from .._base.errors import InvalidInputError
 from .._base.types import Floats
 from .._base.wide import Wide
@@ -13,6 +14,7 @@ from ..methods.ascent import Ascent
 from ..methods.problem import ROUNDOFF, Point
 from ..tensors.protocol.storage import Storage
 from .driver import Run, Solution, iterate
+from .problem import SMALLEST_NORMAL
 from .ratios import Ratios
 from .stop_rules import StopRule
 
@@ -34,17 +36,24 @@ class SphereRatios(Ratios):
         x = np.maximum(x / x.max(), _FLOOR)
         g, mass = self.storage.contract(x, threads), float((x**p).sum())
         form = float((g * x).sum())
-        value = form * mass ** (-order / p)
-        if not (self.storage.dim * self.storage.rounding.floor < value and form < math.inf):
+        to_the_sphere = mass ** (-order / p)
+        value = form * to_the_sphere
+        is_too_small = value <= self.storage.dim * self.storage.rounding.floor or to_the_sphere < SMALLEST_NORMAL
+        if is_too_small or not math.isfinite(form):
             raise InvalidInputError(f"at p={p:g}, the form's value leaves the range of a double")
         with np.errstate(divide="ignore"):
             log_target = np.log(g * (mass / form)) / (p - 1)
         excess = np.maximum((p - 1) * (log_target - np.log(x)), -700)
         gap = float(np.abs(np.exp(np.minimum(log_target, 1)) - x).max())
-        return Point(x, excess, value, value, self._upper, gap, gap, gap)
+        return Point(x=x, excess=excess, value=value, lower=value, upper=self._upper, gap=gap, spread=gap, residual=gap)
 
     def bounds(self, point: Point) -> tuple[float, float]:
-        from_the_norm = (150 * self.storage.order + 800) * ROUNDOFF
+        """The widening allows for the form itself, as for a Rayleigh quotient, but not for its norm."""
+        mass = (LIBRARY_CALL + PAIRWISE_SUM) * self.storage.order / self.power  # which its power magnifies
+        rounded_exponent = LOG_OF_A_DOUBLE
+        product = 1
+        widening = 2
+        from_the_norm = (mass + rounded_exponent + LIBRARY_CALL + product + widening) * ROUNDOFF
         return self.widening.widen(point.lower * (1 - from_the_norm), 0)[0], self._upper
 
 

@@ -22,6 +22,12 @@ from .rounding import Widening
 _PAST_THE_CACHE, _LONG_ROWS = 10**7, 30
 # The logarithm of an entry that is returned as 0.
 _NEGLIGIBLE = -709
+# d roundings err by d u / (1 - d u), which is under this many times d u while d < 9e12. No input can reach the excess
+# over 1: it would take 9e12 roundings that all go one way.
+_HIGHER_ORDERS = 1.001
+# The floor counts the underflows of one contraction. A derivative's pass forms each product for up to m² pairs of
+# places, which is under this up to order 1,024.
+_PAIRS_OF_PLACES = 2**20
 
 
 class BlockRatios(NamedTuple):
@@ -39,10 +45,16 @@ class BlockRatios(NamedTuple):
 
 
 class Ratios:
-    """q = g / x^(m-1), whose extremes enclose the spectral radius. Another problem replaces this part."""
+    """q = g / x^(m-1), whose extremes enclose the spectral radius. Another problem replaces this part.
 
-    def __init__(self, storage: Storage, symmetric: bool = False) -> None:
-        self.storage, self.symmetric = storage, symmetric or storage.symmetric
+    A caller who takes a root of the vector gives its degree as `reach`: entries count while that root is a double.
+    """
+
+    def __init__(self, storage: Storage, symmetric: bool = False, reach: float = 1) -> None:
+        self.storage = storage
+        self.symmetric = symmetric or storage.symmetric
+        self.reach = reach
+        self._negligible = _NEGLIGIBLE * reach
         self.power: float = storage.order
         self.widening = Widening.of(storage, self.symmetric)
         is_large = storage.stored_entries >= _PAST_THE_CACHE and storage.dim >= _LONG_ROWS * storage.order
@@ -68,12 +80,23 @@ class Ratios:
             return None
         matrix = storage.derivative(moved, threads)
         g = product_kernel(matrix).contract(moved, threads)
-        if (found := kernels.measure(moved, g, storage.order, storage.rounding.floor * 2**20)) is None:
+        floor = storage.rounding.floor * max(_PAIRS_OF_PLACES, storage.order**2)
+        if (found := kernels.measure(moved, g, storage.order, floor)) is None:
             return None
         excess, value, least, most, residual = found
-        error, spread = 1.001 * storage.derivative_depth * ROUNDOFF, math.log(most / least)
-        lower, upper = (value if self.symmetric else least) * (1 - error), most * (1 + error)
-        return Point(moved, excess, value, lower, upper, 1 - least / most + 2 * error, spread, residual, None, matrix)
+        error = _HIGHER_ORDERS * storage.derivative_depth * ROUNDOFF
+        lower = value if self.symmetric else least
+        return Point(
+            x=moved,
+            excess=excess,
+            value=value,
+            lower=lower * (1 - error),
+            upper=most * (1 + error),
+            gap=1 - least / most + 2 * error,
+            spread=math.log(most / least),
+            residual=residual,
+            derivative=matrix,
+        )
 
     def measure(self, x: Wide, g: Wide, blocks: Blocks) -> BlockRatios:
         """The general form of the fused step's last half: any range, and any number of blocks."""
@@ -91,9 +114,15 @@ class Ratios:
         least = lowers = blocks.min(q)
         if self.symmetric:
             lowers = values
-            if log_sizes.min() <= _NEGLIGIBLE:  # the Rayleigh quotient does not need those entries
-                least = np.minimum(values, blocks.min(np.where(log_sizes > _NEGLIGIBLE, q, np.inf)))
-        return BlockRatios(q, excess, log_sizes, values, means.log(), least, lowers, blocks.max(q), empty)
+            if log_sizes.min() <= self._negligible:  # the Rayleigh quotient does not need those entries
+                least = np.minimum(values, blocks.min(np.where(log_sizes > self._negligible, q, np.inf)))
+        # A NaN proves nothing, so its block gets the bounds that always hold.
+        uppers = blocks.max(q)
+        if (unknown := np.isnan(uppers + lowers)).any():
+            least = np.where(unknown, 0, least)
+            lowers = np.where(unknown, 0, lowers)
+            uppers = np.where(unknown, np.inf, uppers)
+        return BlockRatios(q, excess, log_sizes, values, means.log(), least, lowers, uppers, empty)
 
     def without_negligible(
         self, ratios: BlockRatios, x: Wide, blocks: Blocks, contract: Callable[[Wide], Wide]
@@ -102,18 +131,21 @@ class Ratios:
 
         The contraction is spent only when those entries are all that keeps the ratios apart.
         """
-        if self.symmetric or ratios.log_sizes.min() > _NEGLIGIBLE:
+        if self.symmetric or ratios.log_sizes.min() > self._negligible:
             return ratios
-        kept = ratios.log_sizes > _NEGLIGIBLE
+        kept = ratios.log_sizes > self._negligible
         least = blocks.min(np.where(kept, ratios.q, np.inf))
         if not (ratios.uppers - least < (ratios.uppers - ratios.least) / 100).any():
             return ratios
         q = contract(x.times(Wide.of(kept.astype(float)))).over(self.denominators(x)).narrow()
-        least = np.maximum(ratios.least, blocks.min(np.where(kept, q, np.inf)))
+        least = blocks.min(np.where(kept, q, np.inf))
+        least = np.where((least > ratios.least) & (ratios.uppers < np.inf), least, ratios.least)
         return ratios._replace(least=least, lowers=least)
 
     def bounds(self, point: Point) -> tuple[float, float]:
         """What the point proves, rounding included."""
         if point.upper == 0 and point.gap == 0:  # every block is empty
             return 0.0, 0.0
+        if math.isnan(point.lower + point.upper):
+            return 0.0, math.inf
         return self.widening.widen(point.lower, point.upper)

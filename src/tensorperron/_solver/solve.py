@@ -22,7 +22,7 @@ from ..methods.base import Method
 from ..methods.presets import resolve_method
 from ..methods.problem import Point
 from ..tensors.protocol.storage import Storage
-from .driver import Run, Solution, Watcher
+from .driver import Run, Solution, Support, Watcher
 from .problem import TensorProblem
 from .ratios import Ratios
 from .record import Record
@@ -56,6 +56,14 @@ class Solved(NamedTuple):
     doubt: str | None = None  # why the vector's bounds are wider than `vector_tol`
 
 
+class SolvedInFull(NamedTuple):
+    """With the parts that still have the entries which the result's doubles lose."""
+
+    solved: Solved
+    support: Support | None = None
+    enclosure: Enclosure | None = None
+
+
 def solve(
     storage: Storage,
     options: Options,
@@ -63,6 +71,16 @@ def solve(
     strategy: Strategy | None = None,
     make_ratios: Callable[[Storage], Ratios] = Ratios,
 ) -> Solved:
+    return solve_in_full(storage, options, labels, strategy, make_ratios).solved
+
+
+def solve_in_full(
+    storage: Storage,
+    options: Options,
+    labels: Labels | None = None,
+    strategy: Strategy | None = None,
+    make_ratios: Callable[[Storage], Ratios] = Ratios,
+) -> SolvedInFull:
     storage, x0 = storage.for_one_solve(), options.x0
     run = _new_run(storage, labels, options, make_ratios)
     start = np.ones(storage.dim) if x0 is None else checked_vector(x0, storage.dim, "x0", positive=True)
@@ -71,7 +89,7 @@ def solve(
         empty = Result(0.0, np.zeros(0), 0.0, 0.0, True, run.method.name, 0, 0, 0.0, [], nodes)
         if options.vector_tol is not None:
             empty = dataclasses.replace(empty, vector_lower=np.zeros(0), vector_upper=np.zeros(0))
-        return Solved(empty, None)
+        return SolvedInFull(Solved(empty, None))
     if strategy is None:
         # The steps on a stand-in prove nothing yet, so they are not for a callback to see.
         may_stand_in = isinstance(run.method, Auto) and options.stop == "bounds" and options.callback is None
@@ -85,8 +103,9 @@ def solve(
         enclosure = _enclosure(strategy, run, storage, solution, options.vector_tol)
     result = run.record.result(solution.point, solution.vector, not failure)
     if enclosure is not None:
-        vector, lower, upper, _ = enclosure
-        result = dataclasses.replace(result, vector=vector, vector_lower=lower, vector_upper=upper)
+        result = dataclasses.replace(
+            result, vector=enclosure.vector, vector_lower=enclosure.lower, vector_upper=enclosure.upper
+        )
     if failure and options.strict:
         raise ConvergenceError(f"{failure}; the radius lies in [{result.lower!r}, {result.upper!r}]", result)
     if options.stop == "residual" and not failure:
@@ -96,7 +115,7 @@ def solve(
             f"rounding puts the default tolerance of {run.stop.tol:g} out of reach for this input: the radius is "
             f"proved to a relative gap of {run.record.gap:.1e}; a larger tol (--tol) accepts that without this warning"
         )
-    return Solved(result, failure, enclosure and enclosure.doubt)
+    return SolvedInFull(Solved(result, failure, enclosure and enclosure.doubt), solution.support, enclosure)
 
 
 def _enclosure(strategy: Strategy, run: Run, storage: Storage, solution: Solution, tol: float) -> Enclosure:

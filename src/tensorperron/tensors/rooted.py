@@ -11,33 +11,76 @@ from typing import Any
 
 import numpy as np
 
+from .._base.block_scales import largest_of
 from .._base.blocks import Blocks
+from .._base.depths import LIBRARY_CALL, LOG_OF_A_DOUBLE, norm_depth
 from .._base.types import Floats, Ints
-from .._base.wide import Wide
+from .._base.wide import Wide, root_depth
 from .principal import restrict
 from .protocol.contraction import Rounding
 from .protocol.jacobian import add_jacobians
 from .protocol.storage import Storage
 
+_ROUNDOFF = 2.0**-53
+# A group's radius is kept above about 2 to minus this, which leaves its ratios far from underflow.
+_LARGEST_FALL = 200
+
+
+def _depth(inner: Storage, degree: float, root: float, root_error: float, degree_error: float) -> float:
+    """The roundings in F, for an x whose largest entry in each group is about 1."""
+    scaling = 1
+    through_g = (inner.rounding.depth + scaling) / root + root_depth(root)
+    # Exponents that were rounded are allowed for while g and its terms lie in a double's range. Beyond that, the
+    # bounds are those of the exponents as stored.
+    rounded_exponents = LOG_OF_A_DOUBLE * (root_error + degree * degree_error) / root
+    # The norm lies between 1/2 and the dimension. Its exponent takes a division, a subtraction and a reciprocal.
+    norm_exponent = (3 + root_error + degree_error) * math.log(max(inner.dim, 2))
+    product = 1
+    through_norm = norm_depth(inner.dim, root + 1) + norm_exponent + root_depth(1) + product
+    return through_g + rounded_exponents + through_norm
+
 
 class Rooted(Storage):
-    """F for g / 2^scale, with the (root + 1)-norm taken over each of the groups, which are then its blocks."""
+    """F for g / scales, with the (root + 1)-norm taken over each of the groups, which are then its blocks."""
 
     order = 2
 
-    def __init__(self, inner: Storage, degree: float, root: float, groups: Blocks, scale: int) -> None:
-        self._inner, self._degree, self._root, self._groups, self._scale = inner, degree, root, groups, scale
-        self.dim, self.has_exact_jacobian = inner.dim, inner.has_exact_jacobian
-        # A rounded exponent errs by the logarithm of its base, which is under 750.
-        self.rounding = Rounding((inner.rounding.depth + 800) / root + 100, 1e-300)
+    def __init__(self, inner: Storage, degree: float, root: float, groups: Blocks, scales: Wide, depth: float) -> None:
+        self._inner = inner
+        self._degree = degree
+        self._root = root
+        self._groups = groups
+        self._scales = scales
+        self.dim = inner.dim
+        self.has_exact_jacobian = inner.has_exact_jacobian
+        # Only the last step, to doubles, can underflow. Any floor among the normal numbers would do for that.
+        self.rounding = Rounding(depth=depth, floor=1e-300)
 
     @staticmethod
-    def of(inner: Storage, degree: float, root: float, groups: Blocks | None, threads: int) -> Rooted:
-        """By default one group holds all the indices that have entries. The scale keeps the root in range."""
-        on_ones = Wide.of(np.minimum(inner.contract(np.ones(inner.dim), threads), 1e308))
+    def of(
+        inner: Storage,
+        degree: float,
+        root: float,
+        groups: Blocks | None,
+        threads: int,
+        compete: bool = True,
+        root_error: float = 0,
+        degree_error: float = 0,
+    ) -> Rooted:
+        """By default one group holds all the indices that have entries.
+
+        The scales keep the root in range. Groups that do not compete for the largest radius may each have their own.
+        The two errors count the roundings that went into the root and the degree.
+        """
+        on_ones = _contraction(inner, Wide.of(np.ones(inner.dim)), threads)
         used = on_ones.fraction > 0
         groups = groups or Blocks.of_lowest(np.where(used, np.argmax(used), np.arange(inner.dim)))
-        return Rooted(inner, degree, root, groups, int(on_ones.exponent.max()) if used.any() else 0)
+        alike = Blocks.single(inner.dim) if compete else groups
+        largest = largest_of(on_ones, alike).take(alike.labels)
+        common = Wide.of(1.0, on_ones.exponent.max() if used.any() else 0)
+        would_underflow = (largest.fraction > 0) & (largest.over(common).log() < -_LARGEST_FALL * math.log(2) * root)
+        scales = largest.where(would_underflow, common)
+        return Rooted(inner, degree, root, groups, scales, _depth(inner, degree, root, root_error, degree_error))
 
     @property
     def undirected(self) -> bool:
@@ -48,8 +91,13 @@ class Rooted(Storage):
         if value in (0, math.inf):
             return value
         power = self._root * math.log2(value)
-        found = float(Wide.of(2 ** (power % 1), math.floor(power) + self._scale).narrow())
-        return max(found * (1 + slack * (abs(power) + 4) * 2.0**-51) + slack * 1e-323, 0)
+        found = float(Wide.of(2 ** (power % 1), math.floor(power)).times(self._scales.take(0)).narrow())
+        logarithm_and_product = (LIBRARY_CALL + 1) * abs(power)
+        fractional_part = scaling = 1
+        widening = 3  # the sum, the product and the addition below
+        depth = logarithm_and_product + fractional_part + LIBRARY_CALL + scaling + widening
+        subnormal = 1e-323  # two of the least steps: one for narrowing, and one for widening
+        return max(found * (1 + slack * depth * _ROUNDOFF) + slack * subnormal, 0)
 
     def _masses(self, x: Wide) -> tuple[Floats, Wide]:
         """Each index's share of its group's norm, and that norm."""
@@ -62,24 +110,17 @@ class Rooted(Storage):
         return masses / groups.spread(totals), Wide.of(largest * totals ** (1 / power), top)
 
     def _finished(self, g: Wide, x: Wide) -> Wide:
-        rooted = Wide.of(g.fraction, g.exponent - self._scale).root(self._root)
+        rooted = g.over(self._scales).root(self._root)
         if self._degree == self._root:
             return rooted
         return rooted.times(self._masses(x)[1].root(1 / (1 - self._degree / self._root)).take(self._groups.labels))
-
-    def _inner_contraction(self, x: Wide, threads: int) -> Wide:
-        if x.exponent.max() <= 1 and (narrow := x.narrow()).max() <= 1 and narrow.min() > 1e-300:
-            g = self._inner.contract(narrow, threads)
-            if g.min() >= self._inner.rounding.floor and g.max() < 1e300:
-                return Wide.of(g)
-        return self._inner.contract_wide(x, None, threads)
 
     def contract(self, x: Floats, threads: int) -> Floats:
         return self.contract_wide(Wide.of(x), None, threads).narrow()
 
     def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         with np.errstate(invalid="ignore"):
-            return self._finished(self._inner_contraction(x, threads), x)
+            return self._finished(_contraction(self._inner, x, threads), x)
 
     def jacobian_cost(self) -> float:
         return self._inner.jacobian_cost()
@@ -88,7 +129,9 @@ class Rooted(Storage):
         """Each output follows g for one share, and for the other its group's norm, which is a junction."""
         from scipy.sparse import bmat, csr_array
 
-        g, share, groups = self._inner_contraction(x, threads), self._degree / self._root, self._groups
+        g = _contraction(self._inner, x, threads)
+        share = self._degree / self._root
+        groups = self._groups
         g.put(g.fraction == 0, Wide.of(1.0))
         ratios = self._finished(g, x).over(divisors)
         through_g = csr_array(self._inner.jacobian(x, g.over(ratios.times(Wide.of(share))), None, threads))
@@ -105,4 +148,14 @@ class Rooted(Storage):
 
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage:
         groups = blocks or Blocks.single(len(index))
-        return Rooted(restrict(self._inner, index), self._degree, self._root, groups, self._scale)
+        inner = restrict(self._inner, index)
+        return Rooted(inner, self._degree, self._root, groups, self._scales.take(index), self.rounding.depth)
+
+
+def _contraction(storage: Storage, x: Wide, threads: int) -> Wide:
+    """In plain doubles, if nothing is lost that way."""
+    if x.exponent.max() <= 1 and (narrow := x.narrow()).max() <= 1 and narrow.min() > 1e-300:
+        g = storage.contract(narrow, threads)
+        if g.min() >= storage.rounding.floor and g.max() < 1e300:
+            return Wide.of(g)
+    return storage.contract_wide(x, None, threads)
