@@ -127,15 +127,15 @@ def test_a_new_norm_allows_for_rounding(rng):
 
 
 def test_scaling_scores_allows_for_rounding(rng):
-    x = rng.random(20)
-    _, lower, upper = Ranking(x, x, x).shared()
-    assert_between(lower, on_sphere(exact(x), 1), upper)
+    for x in rng.random((10, 20)):
+        _, lower, upper = Ranking(x, x, x).shared()
+        assert_between(lower, on_sphere(exact(x), 1), upper)
 
 
-@pytest.mark.parametrize(("c", "decades"), [(0.001, 0.01), (3, 800)])
+@pytest.mark.parametrize(("c", "decades"), [(1e-5, 0.002), (3, 800)])
 def test_a_power_of_the_vector_allows_for_rounding(rng, c, decades):
     """The first power magnifies the rounding of its base, and the second is itself rounded."""
-    x = Wide.of(rng.uniform(0.99, 1, 50)).grown(-math.log(10) * decades * rng.random(50))
+    x = Wide.of(np.full(50, 0.7)).grown(-math.log(10) * decades * rng.random(50))
     _, lower, upper = Ranking.of_power(x, (x, x), 1 / c, Blocks.single(50))
     assert_between(lower, [(value / max(exact(x))) ** (1 / mpmath.mpf(c)) for value in exact(x)], upper)
 
