@@ -53,8 +53,11 @@ cdef class ShortBlowupKernel(ScatterKernel):
         work = self.work_done[MILESTONES + 1]
         self.grain = max(1, <int64_t>(rows.count * max(8192, terms.dim) / (work + 1)))
         # An underflow inside a series may be magnified by as much as the series' smallest coefficient on ones.
+        # That coefficient is at least 1 / (order! 2^order), and a member's series has under order^2 products for each
+        # that `describe` counts.
         magnification = exp(lgamma(terms.order + 1)) * pow(2, terms.order) * terms.order ** 2
-        depth = terms.depth + self.find_hubs(terms.arrays[0], terms.dim, 1)
+        longest_sum = self.find_hubs(terms.arrays[0], terms.dim, 1)
+        depth = terms.depth + longest_sum  # the first has the compensated sum of a hub's runs
         self.describe(terms.order, terms.dim, rows.count, depth, <double>row_begin(rows, rows.count) * terms.order)
         self.floor = max(self.floor, self.floor * magnification * largest)
 
@@ -119,6 +122,7 @@ cdef class LongBlowupKernel(Kernel):
     def __init__(self, BlowupTerms terms not None):
         self.terms, self.grain = terms, terms.grain
         members = row_begin(&terms.rows, terms.rows.count)
+        # Every sum is compensated, and only the last step, to a double, can underflow.
         self.describe(terms.order, terms.dim, terms.rows.count, terms.depth, <double>members * terms.order)
 
     cdef Status add_threaded(self, const double *x, int64_t start, int64_t stop, double *out, double *extremes,

@@ -12,6 +12,7 @@ from .pool cimport DONE, raise_if_failed
 from .row_list cimport check_table, row_begin, row_size
 from .row_terms cimport BATCH
 from .series cimport edge_series, series_depth, series_workspace
+from .sums cimport COMPENSATED_SUM
 from .wide cimport multiply, narrow, widen
 
 import numpy as np
@@ -23,6 +24,17 @@ cdef inline double ratio(Wide a, Wide b) noexcept nogil:
 
 cdef inline Wide times(Wide a, Wide b) noexcept nogil:
     return Wide(a.fraction * b.fraction, a.exponent + b.exponent)
+
+
+cdef double term_depth(Py_ssize_t size, Py_ssize_t degree) noexcept nogil:
+    """The roundings in an edge's term at one member, and in a compensated sum of such terms."""
+    cdef double one_series = series_depth(size, degree) + 1  # with the product by its common factor
+    cdef double both_series = 2 * one_series  # the edge's own, and the one on ones that gives its norm
+    cdef double members = size + 1  # every member is multiplied in, and one is divided out again
+    # No input reaches the rest, since the series' own count is far from met.
+    cdef double joining = 3  # the norm's reciprocal, and the products by the weight and by the series
+    cdef double sums = 2 * COMPENSATED_SUM  # a thread's terms, and then the threads
+    return both_series + members + joining + sums
 
 
 cdef class BlowupTerms(RowTerms):
@@ -59,8 +71,8 @@ cdef class BlowupTerms(RowTerms):
                 raise_if_failed(edge_series(&one, &members[0], 1, size, self.order - size, self.factorials[0], series,
                                             &work[2 * self.order]))
                 self.norms[size] = widen(1 / series[0].fraction, -series[0].exponent)
-                depth = max(depth, 2 * series_depth(size, self.order - size) + size)
-        return depth + 12
+                depth = max(depth, term_depth(size, self.order - size))
+        return depth
 
     def log_norm(self, int size):
         """For a size that some edge has. An entry of weight 1 is this norm over (order - 1)!."""

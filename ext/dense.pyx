@@ -12,7 +12,7 @@ from .cache cimport aligned
 from .kernel cimport Kernel
 from .loops cimport PAD, RUN, Row, simd
 from .pool cimport DONE, GRAIN, NO_MEMORY, Status
-from .sums cimport add_exactly
+from .sums cimport COMPENSATED_SUM, add_exactly
 from .vectors cimport optional_vector
 
 import numpy as np
@@ -41,12 +41,27 @@ cdef class DenseKernel(Kernel):
             raise ValueError("the values lie outside the tensor")
         self.first_row = first // self.length
         self.grain = max(<int64_t>GRAIN, 4 * self.length)
-        cdef int64_t size = values.shape[0], rows = size // self.length
-        if fortran:
-            depth = min(rows, <int64_t>RUN) + self.length // dim
+        cdef int64_t size = values.shape[0]
+        # Each of an entry's products may underflow, and what multiplies it afterwards is at most 1.
+        self.describe(order, dim, size, self.rounding_depth(order, dim, size // self.length), <double>size * order)
+
+    cdef double rounding_depth(self, int order, Py_ssize_t dim, int64_t rows):
+        # The terms of a few roundings are reached only along with a long sum, whose own count is never quite met.
+        cdef int64_t products = order - 1  # of an entry and its x, through the table and the row's weight
+        cdef int64_t down_the_rows = min(rows, <int64_t>RUN)
+        cdef int64_t inner_indices = self.length // dim  # the summed row is contracted with the table
+        cdef int64_t along_a_run = min(self.length, <int64_t>RUN) // (2 * simd.lanes) + 1  # two sums in each lane
+        cdef int64_t across_lanes = 4  # those two sums, and then up to eight lanes in pairs
+        cdef int64_t over_the_runs = self.length // RUN
+        cdef int64_t sums
+        if self.fortran:
+            sums = down_the_rows + inner_indices
         else:
-            depth = min(self.length, <int64_t>RUN) // (2 * simd.lanes) + self.length // RUN
-        self.describe(order, dim, size, depth + order + 12, <double>size * order)
+            sums = along_a_run + across_lanes + over_the_runs
+        # In extended range the rows' kernel runs in place of this one. It has a product and a division more, and a
+        # second compensated sum. Its parts are added in pairs, which is less deep than the threads' parts here.
+        cdef int64_t extended_range = 2 + COMPENSATED_SUM
+        return products + sums + COMPENSATED_SUM + extended_range
 
     cdef void fill_table(self, double *table, const double *x, int degree) noexcept nogil:
         cdef Py_ssize_t i, filled = 1

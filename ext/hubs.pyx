@@ -24,6 +24,7 @@ cdef class ScatterKernel(Kernel):
             self.run *= 2
             hubs = hubs[degrees[hubs] > self.run]
         self.hubs = hubs.astype(np.int32)
+        # An index that is no hub has at most `run` terms in all, and a hub starts afresh after `run` rows.
         return min(longest, self.run * repeats)
 
     cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,

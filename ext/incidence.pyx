@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, int64_t
 from .hubs cimport Pair, ScatterKernel
 from .pool cimport GRAIN
 from .row_list cimport RowList, check_indices, row_begin, row_list, row_size
+from .sums cimport COMPENSATED_SUM
 
 
 cdef class IncidenceKernel(ScatterKernel):
@@ -28,8 +29,13 @@ cdef class IncidenceKernel(ScatterKernel):
         self.grain = max(<int64_t>GRAIN // 4, dim // 2)
         for row in range(self.rows.count):
             self.workspace = max(self.workspace, row_size(&self.rows, row))
-        depth = self.find_hubs(members, dim, 1) + self.workspace * max(self.power, 1) + 6
-        self.describe(2, dim, self.rows.count, depth, members.shape[0])
+        longest_sum = self.find_hubs(members, dim, 1)
+        edge_sum = self.workspace * max(self.power, 1)  # a power multiplies the error of its base
+        # No input reaches these few, since the two long sums each have one addition less than is counted.
+        raising = 2  # pow is within one unit in the last place
+        weighting = 1
+        depth = longest_sum + edge_sum + raising + weighting + COMPENSATED_SUM
+        self.describe(2, dim, self.rows.count, depth, members.shape[0])  # each member's term may underflow
 
     cdef void scatter(self, Pair *pairs, int64_t start, int64_t stop, double *before) noexcept nogil:
         cdef const int32_t *members

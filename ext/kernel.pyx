@@ -14,6 +14,13 @@ import numpy as np
 # Looked up once: in a small solve, each step's allocations are a good part of its time.
 cdef object empty = np.empty
 
+cdef enum:
+    # A product that underflows errs by at most 2^-1075, which is one rounding of a number 2^53 times as large.
+    UNDERFLOW_EXPONENT = -1075
+    PRECISION = 53
+    # So that a kernel may count one product for the few that make up a step of its loop, in each lane.
+    SPARE_BITS = 7
+
 cdef struct Contraction:
     void *kernel
     const double *x
@@ -27,9 +34,15 @@ cdef struct Contraction:
 
 cdef class Kernel:
     cdef void describe(self, int order, Py_ssize_t dim, int64_t size, double depth, double terms):
-        self.order, self.dim, self.size = order, dim, size
-        self.depth = depth + parts_for(size, self.grain, MAX_PARTS) + size // ROUND
-        self.floor = ldexp(max(terms, 1.0), -1015)
+        self.order = order
+        self.dim = dim
+        self.size = size
+        # Every part of every round is added to the output in turn. A second round takes 2^28 entries, so no test
+        # reaches that factor.
+        cdef int64_t rounds = size // ROUND + 1
+        cdef int64_t joining_the_parts = rounds * parts_for(size, self.grain, MAX_PARTS)
+        self.depth = depth + joining_the_parts
+        self.floor = ldexp(max(terms, 1.0), UNDERFLOW_EXPONENT + PRECISION + SPARE_BITS)
 
     cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
                     double *extremes) noexcept nogil:

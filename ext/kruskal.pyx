@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from .kernel cimport Kernel
 from .loops cimport simd
 from .pool cimport DONE, GRAIN, Status
-from .sums cimport add_exactly
+from .sums cimport COMPENSATED_SUM, add_exactly
 from .wide cimport Wide, multiply_power, narrow, widen
 
 import numpy as np
@@ -32,7 +32,10 @@ cdef class KruskalKernel(Kernel):
         with np.errstate(over="ignore"):
             sums = np.maximum(tails.sum(axis=2), 1).prod(axis=0) ** repeats
             terms = (sums * np.maximum(weights, 1) * head.max(axis=1, initial=1)).sum() * order * dim
-        self.describe(order, dim, len(weights), (order - 1) * (RUN + 3) + len(weights), terms)
+        one_dot = RUN + COMPENSATED_SUM  # a product and the additions of a run; then the runs
+        coefficient = (order - 1) * (one_dot + 1)  # each mode's dot product, and multiplying by it
+        over_the_terms = len(weights)  # the product with the head, and an addition for each later term
+        self.describe(order, dim, len(weights), coefficient + over_the_terms, terms)
 
     cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
                     double *extremes) noexcept nogil:

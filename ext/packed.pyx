@@ -8,10 +8,13 @@ a correction: 1 / C(c + s, s) for c outer and s inner copies, constant over each
 Rows wait until a group of them share j, and are then swept together.
 Where that table would not fit the cache, its last level is never stored: each of its segments is x_i
 times a segment of the level below.
+
+At a high order a coefficient is huge where its monomial is tiny, so a partial product can leave the range of a double
+although the result does not. A sweep that may have suffered so is done again, an entry at a time, in extended range.
 """
 
 cimport cython
-from libc.math cimport pow
+from libc.math cimport INFINITY, exp2, fabs, lgamma, log, log2
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memmove, memset
@@ -22,7 +25,9 @@ from .loops cimport GROUP, PAD, RUN, Row, simd
 from .monomials cimport Tables, carry_back, fill_tables, from_end, tables_size
 from .multi_index cimport MultiIndices, successor
 from .pool cimport DONE, GRAIN, NO_MEMORY, Status
-from .sums cimport add_exactly
+from .sums cimport COMPENSATED_SUM, add_exactly
+from .wide cimport Wide, WideSum, multiply, widen
+from .wide_row cimport NORMAL_EXPONENT, Exponents, add_narrowed, add_wide_row, new_sums, product_exponents
 
 import numpy as np
 
@@ -33,6 +38,13 @@ cdef enum:
     LONG_ROW = 4000
     # Additions into one number before the sums are set aside.
     BLOCK = 8192
+    # These three are base-2 logarithms. The rows' coefficients must stay in range, with one more inner place.
+    LOG_LARGEST_COEFFICIENTS = 980
+    # This many underflows together are under the smallest normal double, and are let pass.
+    LOG_HARMLESS_UNDERFLOWS = 53
+    # More are repaired, so the floor need not grow with them. It does up to here for the sake of the derivative, which
+    # shares it, repairs nothing, and has fewer than this at its highest order.
+    LOG_MOST_UNDERFLOWS = 200
 
 cdef struct Sweep:
     Tables tables    # from the lowest index that any row uses
@@ -53,6 +65,7 @@ cdef class PackedKernel(Kernel):
     cdef int tabled  # the largest table's degree
     cdef double[::1] reciprocals
     cdef double ways  # to choose the inner places, over the order
+    cdef double log_underflows  # how many there can be, each counted by how much it is magnified, for x up to 1
 
     def __init__(self, const double[::1] values, MultiIndices indices not None, int64_t first=0):
         cdef int k, order = indices.order
@@ -63,7 +76,8 @@ cdef class PackedKernel(Kernel):
         self.tabled = 1
         # One index makes one entry at any order, and tables would only cost the square of that order.
         while (self.tabled < order - 1 and 1 < indices.size < SHORT_ROW * indices.tails[order - self.tabled, 0]
-               and indices.tails[self.tabled + 1, 0] <= min(<int64_t>LARGEST_TABLE, max(indices.size // 12, 64))):
+               and indices.tails[self.tabled + 1, 0] <= min(<int64_t>LARGEST_TABLE, max(indices.size // 12, 64))
+               and log_row_coefficients(indices, self.tabled + 1) < LOG_LARGEST_COEFFICIENTS):
             self.tabled += 1
         span = indices.size // indices.tails[order - self.tabled, 0]
         self.inner = self.tabled + (self.tabled < order - 1 and SHORT_ROW <= span < LONG_ROW)
@@ -75,14 +89,43 @@ cdef class PackedKernel(Kernel):
         self.grain = max(<int64_t>GRAIN, 4 * table)
         additions = max(self.outer, indices.dim if self.tabled < self.inner else 1)  # by one row, into one number
         self.block = GROUP * max(1, BLOCK // (GROUP * additions))
-        # Down a block's rows, along a span, over a row's spans, and back through the tables.
-        depth = (min(indices.tails[self.outer, 0], self.block) * (additions + self.inner * (self.tabled < self.inner))
-                 + min(table, <int64_t>RUN) // simd.lanes + indices.tails[self.inner, 0] // RUN
-                 + self.inner * (additions + GROUP) + min((self.tabled - 1) * indices.dim, 2 * table)
-                 + 12 * order + 16)
-        self.describe(order, indices.dim, values.shape[0], depth, pow(indices.dim, order) * order)
+        # An underflow is magnified by the coefficients that follow it. Those of the entries add up to dim^order, and
+        # those of the rows, before their heads are corrected, may add up to more. Each serves `order` places.
+        self.log_underflows = log2(order) + max(order * log2(indices.dim), log_row_coefficients(indices, self.inner))
+        self.describe(order, indices.dim, values.shape[0], self.rounding_depth(additions),
+                      exp2(min(self.log_underflows, <double>LOG_MOST_UNDERFLOWS)))
         if self.row_start(first) != first or self.row_start(first + self.size) != first + self.size:
             raise ValueError("the values are not whole rows of the tensor")
+
+    cdef double rounding_depth(self, int64_t additions):
+        """A term reaches the gradient through its row's dot product or through the adjoint. This covers either way.
+
+        No term takes both, so no input reaches the smaller counts, which are in the shadow of the first two sums.
+        """
+        cdef MultiIndices indices = self.indices
+        cdef int64_t inner = self.inner
+        cdef int64_t tabled = self.tabled
+        cdef int64_t untabled_additions = 0  # by one row, into one entry of the gradient
+        cdef int64_t spans = inner + GROUP  # the segments of a row's head, and a cut where each other row joins
+        if tabled < inner:
+            untabled_additions = inner
+            spans = inner * indices.dim + GROUP
+
+        cdef int64_t down_the_rows = min(indices.tails[self.outer, 0], self.block) * (additions + untabled_additions)
+        cdef int64_t along_a_span = min(indices.tails[tabled, 0], <int64_t>RUN) // simd.lanes
+        cdef int64_t across_lanes = 9  # up to 4 for a span's last entries, 2 for its four sums, and 3 for eight lanes
+        cdef int64_t over_the_spans = spans + indices.tails[inner, 0] // RUN
+        cdef int64_t down_the_tables = (tabled - 1) * indices.dim  # each index adds to the adjoint of each level
+        cdef int64_t out_of_the_tables = tabled * (tabled + 1) // 2  # a level of degree d adds d terms to an index
+        cdef int64_t sums = down_the_rows + along_a_span + across_lanes + over_the_spans
+        sums += down_the_tables + out_of_the_tables + COMPENSATED_SUM
+
+        # An inner place has 2 roundings in `ways`, 3 in its head's factor and 3 in its table. An outer place has 3 in
+        # the row's coefficient and 1 for its x. Extended range needs less: 3 for each place.
+        cdef int64_t products = 8 * inner + 4 * self.outer
+        # 1 / order, the entry, the head's factor, the span's scale, the row's weight, and handing the term out.
+        cdef int64_t joining_products = 7
+        return sums + products + joining_products
 
     def row_start(self, int64_t rank):
         """The rank at which the first row from this rank on begins."""
@@ -218,6 +261,7 @@ cdef class PackedKernel(Kernel):
         if start >= stop:
             free(index)
             return DONE
+        cdef int64_t begin = start
         cdef Sweep state
         tables = tables_size(self.indices, self.tabled, index[0])
         cdef Py_ssize_t cleared = tables + 2 * PAD + n + width
@@ -238,13 +282,74 @@ cdef class PackedKernel(Kernel):
                     start = self.sweep_block(&state, start, stop, index, slots, index + width, self.outer)
                 for i in range(n):
                     add_exactly(work + i, work + n + i, state.gradient[i])
-            for i in range(n):
-                out[i] += work[i] + work[n + i]
-            status = DONE
+            simd.axpy(work, work + n, 1, n)
+            if self.doubles_sufficed(x, begin, start, work, state.tables.lowest):
+                simd.axpy(out, work, 1, n)
+                status = DONE
+            else:
+                status = self.add_wide(x, begin, start, out)
         free(index)
         free(work)
         free(slots)
         return status
+
+    cdef bint doubles_sufficed(self, const double *x, int64_t start, int64_t stop, const double *g,
+                               Py_ssize_t lowest) noexcept nogil:
+        """Whether the sweep of the ranks [start, stop), which gave g from index `lowest` on, lost nothing to range."""
+        cdef const double *entries = &self.values[start - self.first]
+        cdef double smallest = INFINITY
+        cdef Py_ssize_t i
+        for i in range(lowest, self.dim):
+            if not fabs(g[i]) < INFINITY:
+                return False
+            smallest = min(smallest, fabs(g[i]))
+
+        cdef Exponents monomials = product_exponents(x + lowest, self.dim - lowest, self.order - 1)
+        cdef double log_underflows = self.log_underflows + monomials.most
+        if monomials.least - log2(self.order) < -NORMAL_EXPONENT:  # an entry may magnify a monomial that underflowed
+            log_underflows += product_exponents(entries, stop - start, 1).most
+        if log_underflows <= LOG_HARMLESS_UNDERFLOWS or log2(smallest) >= log_underflows - NORMAL_EXPONENT:
+            return True
+        # An output is small, or zero. That is its true value if even the smallest product is normal.
+        cdef double head_factor = -log2(self.ways * self.order)
+        return product_exponents(entries, stop - start, 1).least + monomials.least + head_factor > -NORMAL_EXPONENT
+
+    cdef Status add_wide(self, const double *x, int64_t start, int64_t stop, double *out) noexcept nogil:
+        """Add the terms of the ranks [start, stop), each entry as a row whose weight has its multiplicity."""
+        cdef int32_t *index = <int32_t *>malloc(self.order * sizeof(int32_t))
+        cdef WideSum *sums = new_sums(self.dim)
+        cdef Status status = NO_MEMORY
+        cdef int64_t rank
+        cdef double entry
+        if index != NULL and sums != NULL:
+            self.indices.unrank(start, index, self.order)
+            for rank in range(start, stop):
+                entry = self.values[rank - self.first]
+                if entry != 0:
+                    add_wide_row(sums, x, index, self.order, wide_weight(entry, index, self.order), self.order)
+                successor(index, self.order, self.dim)
+            add_narrowed(out, sums, self.dim)
+            status = DONE
+        free(index)
+        free(sums)
+        return status
+
+
+cdef double log_row_coefficients(MultiIndices indices, int inner):
+    """The base-2 logarithm of a bound on the sum of all rows' coefficients: C(order, inner) dim^outer."""
+    cdef int outer = indices.order - inner
+    cdef double log_ways = lgamma(indices.order + 1) - lgamma(inner + 1) - lgamma(outer + 1)
+    return log_ways / log(2) + outer * log2(indices.dim)
+
+
+cdef inline Wide wide_weight(double entry, const int32_t *index, int order) noexcept nogil:
+    """An entry times its sorted index's number of permutations, over the order."""
+    cdef Wide weight = widen(entry, 0)
+    cdef int place, copies = 1
+    for place in range(1, order):
+        copies = copies + 1 if index[place] == index[place - 1] else 1
+        multiply(&weight, <double>place / copies, 0)
+    return weight
 
 
 cdef inline double sweep_span(Sweep *state, Row *rows, int count, const double *factors, double scale,

@@ -125,10 +125,20 @@ cdef bint multiply_down(Tree *tree, Poly *node, Poly *others, Py_ssize_t start,
 
 
 cdef double tree_depth(Py_ssize_t size, Py_ssize_t degree) noexcept nogil:
-    # Going up, a coefficient of degree k is a sum of k + 1 terms, and a level's degrees add up to the whole's.
-    # Going down there is one sum for each level, no longer than a window.
-    cdef double levels = ceil(log2(size)), window = min(degree + 1.0, 24 * sqrt(size + degree) + 190)
-    return (degree + 1) * levels + window * (levels + 1) + 5 * (size + degree)
+    # No input comes near any one of these terms. A sum's error is in proportion to its large terms, which are the few
+    # at the peak of a bell, and their roundings cannot all be steered one way through the members' x alone.
+    cdef double order = size + degree
+    cdef double levels = ceil(log2(size))
+    # A bell of variance under the order is cut 12 deviations out on each side. The rest is for the longer tail of a
+    # narrow one.
+    cdef double window = min(degree + 1.0, 24 * sqrt(order) + 190)
+    cdef double leaves = 3 * order  # each degree has the scaled x, a division and a product
+    # A coefficient of degree k is a sum of k + 1 terms, and a level's degrees add up to the whole's.
+    cdef double going_up = (degree + 1) * levels
+    cdef double going_down = window * (levels + 1)  # one sum for each level, and one at the leaf
+    cdef double products = order  # one at each node of the tree
+    cdef double unscaling = order  # the scale to the power of the degree, and dividing by it
+    return leaves + going_up + going_down + products + unscaling
 
 
 cdef Status series_by_tree(const double *x, Py_ssize_t size, Py_ssize_t degree, double scale, double *out,

@@ -13,12 +13,38 @@ from .loops cimport POINTS, Points, simd
 from .sums cimport add_exactly
 
 cdef double ROUNDOFF = 2.0 ** -53
-# The roundings in one member's factor, and in multiplying by it.
-cdef double PER_MEMBER = 20
+
+# The bound that quadrature checks as it runs. No input reaches one of its terms: each is charged to every point at
+# its full modulus, while the points' errors differ in sign.
+cdef enum:
+    # One member's factor, 1 - exp(-s z) over s, at one point.
+    ARGUMENTS = 4  # s times the point's cosine and sine, which are themselves rounded
+    DECAY = 3
+    SINE_AND_COSINE = 4
+    ASSEMBLY = 4  # three products and a sum
+    OVER_S = 2
+    COMPLEX_PRODUCT = 3  # which errs by at most the root of 5
+    PER_MEMBER = ARGUMENTS + DECAY + SINE_AND_COSINE + ASSEMBLY + OVER_S + COMPLEX_PRODUCT
+    # One point's term.
+    WEIGHT = 24  # its exponential, its division, and the cosine and sine of its phase, with room for a poor libm
+    COMPLEX_DIVISION = 8  # which takes the member's own factor out again
+    OVER_THE_POINTS = 32  # at most POINTS additions
+    PER_POINT = WEIGHT + COMPLEX_DIVISION + OVER_THE_POINTS
+    # The phase is a difference of two products, each at most the order times the angle. Each has 6 roundings: those of
+    # the angle, its sine, the product and the difference.
+    PER_RADIAN = 2 * 6
+    # For each place: scaling x, the total in the exponential, and undoing the scale.
+    PER_PLACE = 3
+    # The common factor: 4 in `wide_exp`, and 4 in dividing it by the scale's power.
+    COMMON_FACTOR = 8
 
 
 cdef double quadrature_depth(Py_ssize_t size, Py_ssize_t degree) noexcept nogil:
-    return 1.05 * PER_MEMBER * size + 6 * (size + degree) + 100
+    # An allowance, on which no proof rests: an edge whose bound exceeds it goes to the tree, which is only slower.
+    cdef double members = 1.05 * <double>PER_MEMBER * size  # the moduli add up to a little more than the result
+    cdef double places = 2 * <double>PER_PLACE * (size + degree)  # as much again for the phases and what is left out
+    cdef double fixed = 100  # PER_POINT and COMMON_FACTOR, with room
+    return members + places + fixed
 
 
 cdef inline double log_decay(double angle, double total, double variance) noexcept nogil:
@@ -75,8 +101,10 @@ cdef bint series_by_quadrature(const double *x, Py_ssize_t size, Py_ssize_t degr
 
     # The roundings of a term are relative to its modulus. Those of its phase, and what is left out, are relative
     # to the integrand at 0. The rest is from scaling x, adding it up, and undoing the scale.
-    cdef double per_modulus = PER_MEMBER * size + 64, allowed = depth - 3 * order - 8
-    cdef double per_peak = 12 * order * angles + 3 * exp(-cutoff) * points_on_circle / ROUNDOFF
+    cdef double per_modulus = <double>PER_MEMBER * size + <double>PER_POINT
+    cdef double left_out = 3 * exp(-cutoff) * points_on_circle / ROUNDOFF  # two folded tails, and the dropped points
+    cdef double per_peak = <double>PER_RADIAN * order * angles + left_out
+    cdef double allowed = depth - <double>PER_PLACE * order - <double>COMMON_FACTOR
     for u in range(size):
         if not per_modulus * sizes[2 * u] + per_peak * sizes[2 * u + 1] <= allowed * out[u]:
             return False

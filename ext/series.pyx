@@ -20,11 +20,25 @@ cdef Py_ssize_t series_workspace(Py_ssize_t size) noexcept nogil:
     return max((2 * POINTS + 5) * size, 2 * MOST_LANES * SHORT_ORDER + SERIES_WORK)
 
 
+cdef double short_series_depth(Py_ssize_t size, Py_ssize_t degree) noexcept nogil:
+    """Of `series` in simd/edges.h. A term takes 2k of its degree from the even series, and the rest from z."""
+    # z is a sum of `size` additions, raised to degree - 2k; and each of `size` products of series costs k + 1.
+    cdef double z_and_products = (degree + 1) * size
+    # No input reaches the rest on top of that: it would need k = 0 and k = degree / 2 at once.
+    cdef double even_coefficients = 2 * degree  # each step of k has a square, a constant and two products
+    cdef double horner = 2 * degree  # each step has the square of z, a product, a sum and a factor of the factorial
+    cdef double other_members = size
+    cdef double joining = 6  # the division by the factorial, its product, an odd z, and three with x and the weight
+    return z_and_products + even_coefficients + horner + other_members + joining
+
+
 cdef double series_depth(Py_ssize_t size, Py_ssize_t degree) noexcept nogil:
     if size + degree <= SHORT_ORDER:
-        return (degree + 2) * size + 7 * degree + 6
+        return short_series_depth(size, degree)
     if degree == 0:
         return 0
+    # The plain power needs less than the tree. For each place it has two roundings from the compensated total, and one
+    # each from the power, the factorial and the divisor's x. Quadrature checks itself against what is returned here.
     return max(tree_depth(size, degree), min(quadrature_depth(size, degree), <double>AFFORDABLE_DEPTH))
 
 

@@ -2,7 +2,7 @@
 
     python tools/check_mutations.py [WORD ...]    only the faults whose names hold one of the words
 
-It needs the `test` extra.
+It needs the `test` extra. The copy keeps any build in place, so that only a module with a fault in it is compiled.
 """
 
 from __future__ import annotations
@@ -17,14 +17,25 @@ from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[1]
 ROUNDING = "tests/solver/test_rounding.py"
+RANGE = "tests/kernels/test_range.py"
+SERIES = "tests/hypergraph/test_blowup.py::test_exact_arithmetic_on_edges_of_every_share_of_the_order"
+PACKAGE = "src/tensorperron"
 
 
 class Fault(NamedTuple):
     name: str
     file: str
-    right: str
+    right: str  # text that the file holds exactly once
     wrong: str = ""
-    tests: str = ROUNDING
+    tests: str = ROUNDING  # a pytest node: a file, or file::test
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.file.startswith("ext/")
+
+
+def rounding(test: str) -> str:
+    return f"{ROUNDING}::test_{test}"
 
 
 FAULTS = [
@@ -35,43 +46,257 @@ FAULTS = [
         "else &self.values[numbers[0] * self.length]",
         "tests/kernels/test_splitting.py::test_dense",
     ),
-    Fault("dense: along a run", "ext/dense.pyx", "min(self.length, <int64_t>RUN) // (2 * simd.lanes) + "),
-    Fault("dense: over the runs", "ext/dense.pyx", " + self.length // RUN"),
-    Fault("dense: down the rows", "ext/dense.pyx", "min(rows, <int64_t>RUN) + "),
-    Fault("dense: inner indices", "ext/dense.pyx", " + self.length // dim"),
-    Fault("kernel: the threads' parts", "ext/kernel.pyx", " + parts_for(size, self.grain, MAX_PARTS)"),
-    Fault("packed: down the rows", "ext/packed.pyx", "min(indices.tails[self.outer, 0], self.block)", "0"),
-    Fault("packed: along a span", "ext/packed.pyx", " + min(table, <int64_t>RUN) // simd.lanes"),
-    Fault("sparse: the degree", "ext/sparse.pyx", "depth = self.find_hubs(", "depth = 0 * self.find_hubs("),
-    Fault("sparse: repeats in a row", "ext/sparse.pyx", "order if symmetric else 1)", "1)"),
-    Fault("sparse: the product", "ext/sparse.pyx", " + order + 4", " + 4"),
-    Fault("blow-up: the series", "ext/blowup_terms.pyx", "return depth + 12", "return 12"),
+    Fault("dense: along a run", "ext/dense.pyx", "along_a_run + ", "", rounding("long_sums")),
+    Fault("dense: over the runs", "ext/dense.pyx", " + over_the_runs", "", rounding("long_sums")),
+    Fault("dense: down the rows", "ext/dense.pyx", "down_the_rows + ", "", rounding("long_sums")),
+    Fault("dense: inner indices", "ext/dense.pyx", " + inner_indices", "", rounding("long_sums")),
+    Fault("kernel: the threads' parts", "ext/kernel.pyx", " + joining_the_parts", "", rounding("long_sums")),
+    Fault(
+        "kernel: the floor",
+        "ext/kernel.pyx",
+        "ldexp(max(terms, 1.0),",
+        "ldexp(0.0,",
+        rounding("the_floor_allows_for_underflows"),
+    ),
+    Fault("packed: down the rows", "ext/packed.pyx", "down_the_rows + ", "", rounding("long_sums")),
+    Fault("packed: along a span", "ext/packed.pyx", " + along_a_span", "", rounding("long_sums")),
+    Fault(
+        "packed: no repair of range",
+        "ext/packed.pyx",
+        "status = self.add_wide(x, begin, start, out)",
+        "status = DONE",
+        f"{RANGE}::test_packed",
+    ),
+    Fault(
+        "packed: an overflow kept",
+        "ext/packed.pyx",
+        "if not fabs(g[i]) < INFINITY:",
+        "if False:",
+        f"{RANGE}::test_packed",
+    ),
+    Fault(
+        "packed: a magnified underflow kept",
+        "ext/packed.pyx",
+        "log_underflows += product",
+        "log_underflows += 0 * product",
+        f"{RANGE}::test_packed",
+    ),
+    Fault("sparse: the degree", "ext/sparse.pyx", "longest_sum + ", "", rounding("long_sums")),
+    Fault(
+        "sparse: repeats in a row",
+        "ext/sparse.pyx",
+        "dim, order if symmetric else 1)",
+        "dim, 1)",
+        rounding("long_sums"),
+    ),
+    Fault("sparse: the product", "ext/sparse.pyx", " + products", "", rounding("long_products")),
+    Fault(
+        "sparse: no extended range",
+        "ext/sparse.pyx",
+        "if self.doubles_suffice(x):",
+        "if True:",
+        f"{RANGE}::test_sparse",
+    ),
+    Fault(
+        "hubs: the longest sum",
+        "ext/hubs.pyx",
+        "return min(longest, self.run * repeats)",
+        "return 0",
+        rounding("long_sums"),
+    ),
+    Fault("incidence: the degree", "ext/incidence.pyx", "longest_sum + ", "", rounding("incidence_sums")),
+    Fault("incidence: the edge's sum", "ext/incidence.pyx", " + edge_sum", "", rounding("incidence_sums")),
+    Fault("incidence: the power", "ext/incidence.pyx", " * max(self.power, 1)", "", rounding("incidence_sums")),
+    Fault("kruskal kernel: the modes", "ext/kruskal.pyx", "coefficient + over", "over", rounding("kruskal_kernels")),
+    Fault("kruskal kernel: the terms", "ext/kruskal.pyx", " + over_the_terms", "", rounding("kruskal_kernels")),
+    Fault("blow-up: the degree", "ext/blowup.pyx", " + longest_sum", "", rounding("long_sums")),
+    Fault(
+        "blow-up: a high order",
+        "ext/blowup.pyx",
+        "terms.rows.count, terms.depth,",
+        "terms.rows.count, 0,",
+        rounding("the_series_alone"),
+    ),
+    Fault("blow-up: the series", "ext/blowup_terms.pyx", "both_series + ", "", rounding("the_series_alone")),
+    Fault(
+        "blow-up: the members", "ext/blowup_terms.pyx", " + members + ", " + ", rounding("the_product_of_a_full_edge")
+    ),
+    Fault(
+        "series: a low order",
+        "ext/series.pyx",
+        "return short_series_depth(size, degree)",
+        "return 0",
+        rounding("the_series_alone"),
+    ),
+    Fault(
+        "series: a high order",
+        "ext/series.pyx",
+        "return max(tree_depth(",
+        "return 0 * max(tree_depth(",
+        rounding("the_series_alone"),
+    ),
+    Fault("series: the tree's windows", "ext/product_tree.pyx", "2.0 ** -90", "2.0 ** -30", SERIES),
+    Fault("series: what quadrature leaves out", "ext/quadrature.pyx", "2.0 ** -53", "2.0 ** -25", SERIES),
     Fault("C: a step's bounds", "ext/_core.pyx", " * (1 + handle.error)", "", "tests/capi/test_c_api.py::test_the_api"),
-    Fault("sparse: folded weights", "src/tensorperron/tensors/sparse.py", ", 2 * rows.width"),
-    Fault("signless: the degrees", "src/tensorperron/_hypergraph/adjacency.py", ", adjacency.rounding.depth + 1"),
-    Fault("mapped: the deepest part", "src/tensorperron/tensors/mapped_array.py", "max(depths)", "depths[-1]"),
-    Fault("kruskal: the terms", "src/tensorperron/tensors/kruskal.py", " + rank + 4", " + 4"),
-    Fault("operator: its sums", "src/tensorperron/tensors/operator.py", "min(order * dim, 4096) + "),
+    Fault(
+        "sparse: folded weights",
+        f"{PACKAGE}/tensors/sparse.py",
+        ", folding)",
+        ")",
+        rounding("a_weight_that_was_rounded_before_the_product"),
+    ),
+    Fault(
+        "signless: the degrees",
+        f"{PACKAGE}/_hypergraph/adjacency.py",
+        "degrees + sharing_out",
+        "sharing_out",
+        rounding("long_sums"),
+    ),
+    Fault(
+        "mapped: the deepest part",
+        f"{PACKAGE}/tensors/mapped_array.py",
+        "max(depths)",
+        "depths[-1]",
+        rounding("the_bounds_allow_for_the_deepest_slab"),
+    ),
+    Fault(
+        "mapped: the rows",
+        f"{PACKAGE}/tensors/mapped_rows.py",
+        "whole.rounding.depth + ",
+        "",
+        rounding("storages_around_another"),
+    ),
+    Fault(
+        "blocks: the deepest",
+        f"{PACKAGE}/tensors/dense_blocks.py",
+        "max(deepest_block, whole.rounding.depth)",
+        "0",
+        rounding("storages_around_another"),
+    ),
+    Fault(
+        "derivative: its sums",
+        f"{PACKAGE}/tensors/protocol/derivative.py",
+        "one_entry + through_the_tables + joining_the_parts + threads",
+        "0",
+        rounding("the_sums_of_a_derivative"),
+    ),
+    Fault("kruskal: the terms", f"{PACKAGE}/tensors/kruskal.py", " + over_the_terms", "", rounding("long_sums")),
+    Fault(
+        "kruskal: the modes",
+        f"{PACKAGE}/tensors/kruskal.py",
+        "coefficient + over",
+        "over",
+        rounding("long_products_of_dot_products"),
+    ),
+    Fault(
+        "kruskal: the floor",
+        f"{PACKAGE}/tensors/kruskal.py",
+        "underflows * FLOOR_PER_UNDERFLOW",
+        "0",
+        rounding("the_floor_allows_for_underflows"),
+    ),
+    Fault(
+        "operator: its sums",
+        f"{PACKAGE}/tensors/operator.py",
+        "sums + products",
+        "products",
+        rounding("the_bounds_allow_for_the_contraction"),
+    ),
     Fault(
         "shards: the deepest",
-        "src/tensorperron/distributed/sharded.py",
+        f"{PACKAGE}/distributed/sharded.py",
         "max(part.rounding.depth for",
         "min(part.rounding.depth for",
         "tests/distributed/test_cluster.py::test_the_bounds_allow_for_the_deepest_shard",
     ),
-    Fault("bounds: the contraction", "src/tensorperron/_solver/rounding.py", "storage.rounding.depth + "),
-    Fault("bounds: the power", "src/tensorperron/_solver/rounding.py", " + 2 * storage.order"),
-    Fault("bounds: Rayleigh", "src/tensorperron/_solver/rounding.py", "2 * min(storage.dim, 72)", "0"),
-    Fault("bounds: lower", "src/tensorperron/_solver/rounding.py", " * (1 - relative)"),
-    Fault("bounds: upper", "src/tensorperron/_solver/rounding.py", " * (1 + relative)"),
-    Fault("bounds: subnormals", "src/tensorperron/_solver/rounding.py", "storage.rounding.floor * 2.0**-58", "0"),
+    Fault(
+        "reference: dense",
+        f"{PACKAGE}/reference/contractions.py",
+        "max(matrix_products, extended_range)",
+        "0",
+        rounding("the_references"),
+    ),
+    Fault(
+        "reference: packed",
+        f"{PACKAGE}/reference/contractions.py",
+        "multiplicity + terms + places_and_chunks",
+        "0",
+        rounding("the_references"),
+    ),
+    Fault(
+        "reference: rows",
+        f"{PACKAGE}/reference/contractions.py",
+        "products + numpy_sum_depth",
+        "numpy_sum_depth",
+        rounding("the_references"),
+    ),
+    Fault(
+        "reference: kruskal",
+        f"{PACKAGE}/reference/contractions.py",
+        "coefficient + raising",
+        "raising",
+        rounding("kruskal_kernels"),
+    ),
+    Fault("reference: incidence", f"{PACKAGE}/reference/incidence.py", "edge_sum + ", "", rounding("incidence_sums")),
+    Fault(
+        "reference: the series",
+        f"{PACKAGE}/reference/rows.py",
+        "both_series * steps * logarithms",
+        "0",
+        rounding("the_series_alone"),
+    ),
+    Fault(
+        "bounds: the contraction",
+        f"{PACKAGE}/_solver/rounding.py",
+        "contraction + power",
+        "power",
+        rounding("the_bounds_allow_for_the_contraction"),
+    ),
+    Fault(
+        "bounds: the power",
+        f"{PACKAGE}/_solver/rounding.py",
+        " + power",
+        "",
+        rounding("the_bounds_allow_for_the_power"),
+    ),
+    Fault(
+        "bounds: Rayleigh",
+        f"{PACKAGE}/_solver/rounding.py",
+        "depth += rayleigh_sums",
+        "pass",
+        rounding("the_bounds_allow_for_the_rayleigh_quotient"),
+    ),
+    Fault(
+        "bounds: lower",
+        f"{PACKAGE}/_solver/rounding.py",
+        " * (1 - relative)",
+        "",
+        rounding("the_bounds_allow_for_the_contraction"),
+    ),
+    Fault(
+        "bounds: upper",
+        f"{PACKAGE}/_solver/rounding.py",
+        " * (1 + relative)",
+        "",
+        rounding("the_bounds_allow_for_the_contraction"),
+    ),
+    Fault(
+        "bounds: subnormals",
+        f"{PACKAGE}/_solver/rounding.py",
+        "storage.rounding.floor * _SUBNORMAL_SHARE_OF_FLOOR",
+        "0",
+        rounding("the_bounds_allow_for_subnormal_weights"),
+    ),
 ]
 
 
-def passes(copy: Path, tests: str) -> bool:
+def build(copy: Path) -> None:
     subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=copy, check=True)
+
+
+def passes(copy: Path, *tests: str) -> bool:
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-x", tests],
+        [sys.executable, "-m", "pytest", "-x", *tests],
         cwd=copy,
         env=os.environ | {"PYTHONPATH": str(copy / "src"), "PYTHONDONTWRITEBYTECODE": "1"},
         capture_output=True,
@@ -82,12 +307,15 @@ def passes(copy: Path, tests: str) -> bool:
 
 
 def is_noticed(copy: Path, fault: Fault) -> bool:
+    """The source is put right afterwards, and its module is compiled again along with the next fault's."""
     path = copy / fault.file
     source = path.read_text(encoding="utf-8")
     if source.count(fault.right) != 1:
         raise SystemExit(f"{fault.name}: {fault.file} should hold {fault.right!r} once")
     path.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
     try:
+        if fault.is_compiled:
+            build(copy)
         return not passes(copy, fault.tests)
     finally:
         path.write_text(source, encoding="utf-8")
@@ -95,13 +323,17 @@ def is_noticed(copy: Path, fault: Fault) -> bool:
 
 def main(words: list[str]) -> int:
     faults = [fault for fault in FAULTS if not words or any(word in fault.name for word in words)]
+    if not faults:
+        raise SystemExit("no fault has such a name")
+    # Those in Python go first, while the build is free of faults.
+    faults.sort(key=lambda fault: fault.is_compiled)
     missed = 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "copy")
-        shutil.copytree(TOP, copy, ignore=shutil.ignore_patterns(".*", "build", "*.so", "*.pyd"))
-        for tests in sorted({fault.tests for fault in faults}):
-            if not passes(copy, tests):
-                raise SystemExit(f"{tests} fails with no fault put in")
+        shutil.copytree(TOP, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))  # with the files' times
+        build(copy)
+        if not passes(copy, *sorted({fault.tests for fault in faults})):
+            raise SystemExit("the tests fail with no fault put in")
         for fault in faults:
             noticed = is_noticed(copy, fault)
             missed += not noticed

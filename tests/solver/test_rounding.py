@@ -12,9 +12,14 @@ import numpy as np
 import pytest
 
 import tensorperron as tp
+from tensorperron._base.blocks import Blocks
 from tensorperron._base.wide import Wide
+from tensorperron._kernels import kernels
+from tensorperron.reference import kernels as reference
 from tensorperron.tensors import mapped_array
 from tensorperron.tensors.dense import dense_part
+from tensorperron.tensors.dense_blocks import DenseBlocks
+from tensorperron.tensors.mapped_rows import MappedRows
 from tensorperron.tensors.packed import Packed
 from tensorperron.tensors.tensor import Tensor
 from tests.helpers import exact_blowup
@@ -121,6 +126,13 @@ def degree_on_the_diagonal(tiny, lanes):
     return Case(H.signless_laplacian(), np.eye(1, H.dim)[0], exact_sum(H.weights), 2040)
 
 
+def hub_of_mixed_edges(tiny, lanes):
+    """One edge of three nodes makes the order, and the centre's own edges have two."""
+    edges = [[0, leaf] for leaf in range(1, 2049)] + [[1, 2, 3]]
+    H = tp.Hypergraph(edges, np.r_[one_then(tiny, 2048), 1])
+    return Case(H.adjacency(), np.ones(H.dim), exact_sum(one_then(tiny, 2048)), 2000)
+
+
 def kruskal_terms(tiny, lanes):
     """Many terms, added one after another in extended range, where the scale of the factors puts them."""
     weights = one_then(tiny, 2000)
@@ -139,6 +151,7 @@ SUMS = [
     packed_row,
     sparse_row,
     hub,
+    hub_of_mixed_edges,
     hub_repeated_within_its_rows,
     degree_on_the_diagonal,
 ]
@@ -192,6 +205,107 @@ def test_the_series_of_a_short_edge(instruction_set, order, size):
         found = tensor.contract(np.r_[own, np.ones(order)])[0]
         errors.append(abs(Fraction(found) / exact_blowup(own, order, 1)[0] - 1) / Fraction(U))
     assert order / 8 <= max(errors) <= tensor._storage.rounding.depth
+
+
+def assert_kernel_within_depth(kernel, x, exact, loses):
+    error = abs(Fraction(kernel.contract(x)[0]) / exact - 1) / Fraction(U)
+    assert loses <= error <= kernel.depth
+
+
+def blowup_kernel(module, size, order):
+    """Of one edge, so that no longer one adds to the depth."""
+    terms = module.BlowupTerms(np.arange(size, dtype=np.int32), np.array([0, size]), None, order, size)
+    return module.blowup_kernel(terms)
+
+
+@pytest.mark.parametrize(
+    ("module", "order", "loses"),
+    [(kernels, 64, 30), (kernels, 600, 200), (reference, 600, 700)],
+    ids=["64", "600", "numpy"],
+)
+def test_the_series_alone(module, order, loses, rng):
+    kernel = blowup_kernel(module, 2, order)
+
+    def error(x):
+        return abs(Fraction(kernel.contract(x)[0]) / exact_blowup(x, order, 1)[0] - 1)
+
+    worst = max(rng.uniform(0.9, 1, (10, 2)), key=error)
+    assert_kernel_within_depth(kernel, worst, exact_blowup(worst, order, 1)[0], loses)
+
+
+def test_the_product_of_a_full_edge():
+    """The first member brings the product to just over a power of two, where the others shrink it most."""
+    order = 300
+    x = np.r_[0.5005, np.full(order - 1, SHRINKING)]
+    assert_kernel_within_depth(
+        blowup_kernel(kernels, order, order), x, Fraction(SHRINKING) ** (order - 1), 0.98 * order
+    )
+
+
+def test_long_products_of_dot_products():
+    order = 300
+    tensor = tp.KruskalTensor([np.ones((2, 1))] * order)
+    check(Case(tensor, np.array([1, LOST]), (1 + Fraction(LOST)) ** (order - 1), 0.99 * order))
+
+
+@pytest.mark.parametrize("module", [kernels, reference], ids=["chosen", "numpy"])
+def test_kruskal_kernels(module):
+    modes = module.KruskalKernel(np.ones((1, 2)), np.ones((1, 1, 2)), np.ones(1), 299)
+    assert_kernel_within_depth(modes, np.array([1, LOST]), (1 + Fraction(LOST)) ** 299, 298)
+    weights = one_then(LOST, 2000)
+    terms = module.KruskalKernel(np.ones((2000, 1)), np.ones((1, 2000, 1)), weights, 1)
+    assert_kernel_within_depth(terms, np.ones(1), exact_sum(weights), 0 if module is reference else 1990)
+
+
+@pytest.mark.parametrize("module", [kernels, reference], ids=["chosen", "numpy"])
+def test_incidence_sums(module):
+    x = np.r_[0, one_then(LOST, 500)]
+    one_edge = module.IncidenceKernel(np.roll(np.arange(501, dtype=np.int32), -1), None, 501, np.ones(1), 501)
+    assert_kernel_within_depth(one_edge, x, exact_sum(x), 490)
+    raised = module.IncidenceKernel(np.arange(2, dtype=np.int32), None, 2, np.ones(1), 2, 300)
+    assert_kernel_within_depth(raised, np.array([1, LOST]), (1 + Fraction(LOST)) ** 300, 295)
+    weights = one_then(LOST, 2048)
+    many_edges = module.IncidenceKernel(np.zeros(2048, np.int32), None, 1, weights, 1, 1)
+    assert_kernel_within_depth(many_edges, np.ones(1), exact_sum(weights), 0 if module is reference else 2040)
+
+
+def test_the_references():
+    order = 14
+    dense = reference.DenseKernel(np.ones(2**order), order, 2, False)
+    assert_kernel_within_depth(dense, np.array([1, LOST]), (1 + Fraction(LOST)) ** (order - 1), order - 2)
+    order = 300
+    x = np.full(order, SHRINKING)
+    sparse = reference.SparseKernel(np.arange(order, dtype=np.int32), np.array([1.001]), order, order, False)
+    assert_kernel_within_depth(sparse, x, Fraction(1.001) * Fraction(SHRINKING) ** (order - 1), 0.98 * order)
+    packed = reference.PackedKernel(np.ones(1), reference.MultiIndices(order, 1))
+    assert_kernel_within_depth(packed, np.array([0.999]), Fraction(0.999) ** (order - 1), 1)
+
+
+def test_storages_around_another():
+    case = sparse_row(LOST, 1)
+    check(case._replace(tensor=Tensor(MappedRows(case.tensor._storage))))
+    case = dense_column(LOST, 1)
+    blocks = DenseBlocks(case.tensor._storage, np.zeros(2048), np.arange(2048), Blocks.single(2048))
+    check(case._replace(tensor=Tensor(blocks)))
+
+
+def test_the_sums_of_a_derivative():
+    """Half of the first row's sum is in its first entry, which is one plain sum."""
+    array = np.zeros((100, 100, 100), order="F")
+    array[0, 0] = one_then(LOST, 100)
+    storage = tp.DenseTensor(array)._storage
+    found = exact_sum(storage.derivative(np.ones(100), 1)[0])
+    assert 45 <= abs(found / exact_sum(array[0, 0]) - 1) / Fraction(U) <= storage.derivative_depth
+
+
+def test_the_floor_allows_for_underflows():
+    """Every product is a little under half the smallest double, and is lost."""
+    count, tiny = 1000, 5e-324
+    sparse = tp.SparseTensor([[0, 1]] * count, np.full(count, tiny), 2)
+    kruskal = tp.KruskalTensor([np.tile([[tiny], [0]], count), np.tile([[0], [1]], count)])
+    for tensor in (sparse, kruskal):
+        lost = count * Fraction(tiny) * Fraction(0.49) - Fraction(tensor.contract([1, 0.49])[0])
+        assert Fraction(tiny) <= lost <= Fraction(U) * Fraction(tensor._storage.rounding.floor)
 
 
 def stochastic_rows(tiny):

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.checks import require_memory
 from .._base.errors import InvalidInputError
+from .._base.sum_depths import COMPENSATED_SUM
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import log_or_floor
 from .._kernels import kernels
@@ -21,6 +22,9 @@ from ..tensors.row_list import RowList
 from ..tensors.rows import Rows
 from ..tensors.sparse import merged_entries
 from ..tensors.tensor import Tensor
+
+# The weights of a repeated edge are added with compensation. No input reaches that on top of the kernel's depth.
+_MERGING = COMPENSATED_SUM
 
 
 class OfHypergraph(Storage):
@@ -47,7 +51,7 @@ class AdjacencyRows(Rows, OfHypergraph):
     @staticmethod
     def of_edges(edges: RowList, weights: Floats | None, dim: int) -> AdjacencyRows:
         if is_mapped(edges.members):
-            return AdjacencyRows(edges, weights, dim, 2)
+            return AdjacencyRows(edges, weights, dim, _MERGING)
         if edges.offsets is None:
             return AdjacencyRows(*edges.tiled(weights, dim), dim)
         # A short edge costs a series, so repeats are merged; and edges of one size are done together.
@@ -56,7 +60,7 @@ class AdjacencyRows(Rows, OfHypergraph):
             raise InvalidInputError("the total weight of a repeated edge overflows a double")
         rows = np.flatnonzero(weights)
         rows = rows[np.argsort(edges.sizes[rows].astype(np.min_scalar_type(edges.width)), kind="stable")]
-        return AdjacencyRows(edges.take(rows, edges.width), weights[rows], dim, 2, merged=True)
+        return AdjacencyRows(edges.take(rows, edges.width), weights[rows], dim, _MERGING, merged=True)
 
     def node_orders(self) -> Ints:
         orders = np.zeros(self.dim, np.int64)
@@ -118,7 +122,9 @@ class SignlessRows(Rows, OfHypergraph):
             rows = RowList.of_sizes(np.concatenate([edges.members, nodes]), sizes, order)
             diagonal = self._degrees[nodes]
         weights = np.concatenate([adjacency.edge_weights(), diagonal])
-        super().__init__(rows, weights, adjacency.dim, True, adjacency.rounding.depth + 1)
+        degrees = adjacency.rounding.depth  # they are a contraction
+        sharing_out = 1  # their division by the order, which is too little to be reached
+        super().__init__(rows, weights, adjacency.dim, True, degrees + sharing_out)
 
     def node_orders(self) -> Ints:
         return self.adjacency.node_orders()

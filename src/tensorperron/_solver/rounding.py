@@ -6,8 +6,31 @@ import math
 import sys
 from typing import NamedTuple
 
+from .._base.sum_depths import COMPENSATED_SUM
 from ..methods.problem import ROUNDOFF
 from ..tensors.protocol.storage import Storage
+
+# d roundings err by at most d u / (1 - d u), which is under this times d u for any d up to 9e12. No input shows it:
+# that would take an error within a thousandth of the whole depth.
+_HIGHER_ORDER = 1.001
+
+# No input reaches these on top of the rest, since the margin of the power alone is larger than most of them.
+_UNDERFLOWS = 1  # all of them together, in an output above the floor
+_DIVISION = 1
+_PRODUCTS_WITH_X = 2  # in the Rayleigh quotient's form, and in its mass
+_WIDENING = 3  # forming 1 ± relative, multiplying by it, and adding the absolute term
+_MARGIN = 3
+_SINGLE_ROUNDINGS = _UNDERFLOWS + _DIVISION + _PRODUCTS_WITH_X + _WIDENING + _MARGIN
+
+# One sum of the Rayleigh quotient, in ext/vectors.pyx. NumPy's, in extended range, is less deep at any dimension.
+_ALONG_A_TILE = 256 // 4 + 2  # four running sums in one lane, the first of which also takes the last entries
+_ACROSS_LANES = 2 + 2  # those four in pairs; with more lanes to join, the running sums are far shorter
+_RAYLEIGH_SUM = _ALONG_A_TILE + _ACROSS_LANES + COMPENSATED_SUM
+
+# A floor is 2^-1015 for each term, and a subnormal weight errs by at most 2^-1074. This allows twice that.
+_SUBNORMAL_SHARE_OF_FLOOR = 2.0 ** (1015 - 1074 + 1)
+# A subnormal bound errs by half of 2^-1074 in the division, and again in the widening. This is 20 times 2^-1074.
+_SUBNORMAL_RESULT = 1e-322
 
 
 class Widening(NamedTuple):
@@ -18,12 +41,19 @@ class Widening(NamedTuple):
 
     @staticmethod
     def of(storage: Storage, symmetric: bool) -> Widening:
-        depth = storage.rounding.depth + 2 * storage.order + 10  # the contraction, the power and the division
+        contraction = storage.rounding.depth
+        power = 2 * storage.order  # x^(m-1) by squaring has m - 2; the rest is margin, which no input reaches
+        depth = contraction + power + _SINGLE_ROUNDINGS
         if symmetric:
-            depth += 2 * min(storage.dim, 72)  # the two sums of the Rayleigh quotient
-        return Widening(1.001 * depth * ROUNDOFF, max(storage.rounding.floor * 2.0**-58, 1e-322))
+            rayleigh_sums = 2 * min(storage.dim, _RAYLEIGH_SUM)  # the form and the mass
+            depth += rayleigh_sums
+        subnormal_weights = storage.rounding.floor * _SUBNORMAL_SHARE_OF_FLOOR
+        return Widening(relative=_HIGHER_ORDER * depth * ROUNDOFF, absolute=max(subnormal_weights, _SUBNORMAL_RESULT))
 
     def widen(self, lower: float, upper: float) -> tuple[float, float]:
         relative, absolute = self
-        lower = (lower if lower < math.inf else sys.float_info.max) * (1 - relative) - absolute
-        return lower if lower > 0 else 0.0, upper * (1 + relative) + absolute
+        if not lower < math.inf:
+            lower = sys.float_info.max
+        lower = lower * (1 - relative) - absolute
+        upper = upper * (1 + relative) + absolute
+        return max(0.0, lower), upper

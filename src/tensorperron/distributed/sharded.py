@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import InvalidInputError
+from .._base.sum_depths import pairwise_depth
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from .._hypergraph.adjacency import OfHypergraph, SignlessRows
@@ -51,8 +52,11 @@ class Sharded(SumOfParts):
         if len({part.shape for part in parts}) > 1:
             raise InvalidInputError("the partitions differ in order, dimension or symmetry")
         self.order, self.dim, self.symmetric = parts[0].shape
-        depth = max(part.rounding.depth for part in parts) + 4 * math.log2(2 * len(parts))
-        self.rounding = Rounding(depth, sum(part.rounding.floor for part in parts))
+        deepest_part = max(part.rounding.depth for part in parts)
+        # In pairs on each worker, and then over the workers. These are too few to be reached, beside a part's own
+        # unmet counts.
+        joining_the_parts = 2 * pairwise_depth(len(parts))
+        self.rounding = Rounding(depth=deepest_part + joining_the_parts, floor=sum(p.rounding.floor for p in parts))
         self.smallest_entry = min(part.smallest_entry for part in parts)
         self.takes_negative_x = all(part.takes_negative_x for part in parts)
         self.stored_entries = sum(part.stored_entries for part in parts)

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._base.sum_depths import FLOOR_PER_UNDERFLOW, numpy_sum_depth, pairwise_depth
 from .update import Array, advance, extremes, measure
 
 _CHUNK = 1 << 16
+_HIGHEST_DERIVATIVE_ORDER = 32
 
 
 class MultiIndices:
@@ -48,7 +50,7 @@ def fold_multiplicities(tuples: Array, values: Array) -> Array:
 class Kernel:
     def _describe(self, order: int, dim: int, size: int, depth: float, terms: float) -> None:
         self.order, self.dim, self.size, self.depth = order, dim, size, depth
-        self.floor = max(terms, 1) * 2.0**-1015
+        self.floor = max(terms, 1) * FLOOR_PER_UNDERFLOW
 
     def contract(self, x: Array, threads: int = 1) -> Array:
         raise NotImplementedError
@@ -63,7 +65,10 @@ class DenseKernel(Kernel):
     def __init__(self, values: Array, order: int, dim: int, fortran: bool, first: int = 0) -> None:
         self.values, self.fortran = values, fortran
         self.slices = slice(first // dim ** (order - 1), (first + len(values)) // dim ** (order - 1))
-        self._describe(order, dim, len(values), order * (dim + 1) + 12, len(values) * order)
+        matrix_products = (order - 1) * dim  # each has a product and dim - 1 additions, in any order
+        # In extended range the rows' reference runs in place of this one, on parts that are added in pairs.
+        extended_range = row_depth(order, len(values)) + pairwise_depth(len(values))
+        self._describe(order, dim, len(values), max(matrix_products, extended_range), len(values) * order)
 
     @np.errstate(all="ignore")
     def contract(self, x: Array, threads: int = 1) -> Array:
@@ -86,7 +91,14 @@ class PackedKernel(Kernel):
     def __init__(self, values: Array, indices: MultiIndices, first: int = 0) -> None:
         self.values, self.indices, self.first = values, indices, first
         order, dim = indices.order, indices.dim
-        self._describe(order, dim, len(values), 3 * order + 48 + len(values) // _CHUNK, float(dim) ** order * order)
+        # Only the products and the multiplicity can be reached: NumPy's sums and the chunks' are short beside them.
+        multiplicity = 2 * order  # a product and a quotient for each place
+        terms = row_depth(order, len(values) * order)
+        places_and_chunks = order * (len(values) * order // _CHUNK + 1)  # also covers the parts of extended range
+        # Terms are formed with their exponents apart, so only a finished one can underflow. The derivative, which
+        # shares the floor, magnifies its underflows by multiplicities that add up to dim^order.
+        underflows = order * float(dim) ** min(order, _HIGHEST_DERIVATIVE_ORDER)
+        self._describe(order, dim, len(values), multiplicity + terms + places_and_chunks, underflows)
 
     def row_start(self, rank: int) -> int:
         return min(max(rank, 0), self.indices.size)
@@ -94,12 +106,19 @@ class PackedKernel(Kernel):
     @np.errstate(all="ignore")
     def contract(self, x: Array, threads: int = 1) -> Array:
         g = np.zeros(self.dim)
+        # With fractions near 1 on either side, no product of them leaves the range of a double unless the result does.
+        exponents = np.frexp(x * math.sqrt(0.5))[1].astype(np.int64)
+        fractions = np.ldexp(x, -exponents.astype(np.intc))
         for start in range(0, self.size, _CHUNK):
             values = self.values[start : start + _CHUNK]
             tuples = self.indices.between(self.first + start, self.first + start + len(values))
-            weights = fold_multiplicities(tuples, values)
+            values, value_exponents = np.frexp(values)
+            weights, weight_exponents = np.frexp(fold_multiplicities(tuples, values))
             for place in range(self.order):
-                g += add_up(tuples[:, place], weights * x[np.delete(tuples, place, axis=1)].prod(axis=1), self.dim)
+                others = np.delete(tuples, place, axis=1)
+                shifts = value_exponents + weight_exponents + exponents[others].sum(axis=1)
+                terms = np.ldexp(weights * fractions[others].prod(axis=1), shifts.clip(-3000, 3000).astype(np.intc))
+                g += add_up(tuples[:, place], terms, self.dim)
         return g
 
 
@@ -107,10 +126,19 @@ class KruskalKernel(Kernel):
     def __init__(self, head: Array, tails: Array, weights: Array, repeats: int) -> None:
         self.head, self.tails, self.weights, self.repeats = head, tails, weights, repeats
         order, dim = 1 + repeats * len(tails), head.shape[1]
-        self._describe(order, dim, len(weights), order * dim + len(weights), head.size * order)
+        coefficient = (order - 1) * (dim + 1)  # each mode's dot product, and multiplying by it
+        raising = 2  # pow is within one unit in the last place, which is too little to be reached
+        over_the_terms = len(weights)  # the product with the head, and an addition for each later term
+        self._describe(order, dim, len(weights), coefficient + raising + over_the_terms, head.size * order)
 
     def contract(self, x: Array, threads: int = 1) -> Array:
         return self.weights * (self.tails @ x).prod(axis=0) ** self.repeats @ self.head
+
+
+def row_depth(order: int, terms: int) -> int:
+    """The roundings in a row's term at one member, and in `add_up` over this many terms."""
+    products = order + 1  # the weight is multiplied by every member, and one is divided out again
+    return products + numpy_sum_depth(terms)
 
 
 def add_up(targets: Array, terms: Array, dim: int) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._base.sum_depths import numpy_sum_depth
 from .contractions import Kernel, add_up
 from .update import Array
 
@@ -14,7 +15,12 @@ class IncidenceKernel(Kernel):
     ) -> None:
         self.members, self.weights, self.power = members, weights, power
         self.starts = np.arange(len(weights) + 1) * width if offsets is None else offsets
-        self._describe(2, dim, len(weights), 48 + width * max(power or 1, 1), len(members))
+        edge_sum = width * max(power or 1, 1)  # a power multiplies the error of its base
+        # No input reaches these beside the edge's sum, which has one addition less than is counted.
+        raising = 2  # pow is within one unit in the last place
+        weighting = 1
+        depth = edge_sum + raising + weighting + numpy_sum_depth(len(members))
+        self._describe(2, dim, len(weights), depth, len(members))
 
     @np.errstate(all="ignore")
     def contract(self, x: Array, threads: int = 1) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .blowup import series
-from .contractions import Kernel, add_up
+from .contractions import Kernel, add_up, row_depth
 from .structure import row_starts
 from .update import Array
 
@@ -112,7 +112,8 @@ def jacobian_factors(
 
 class _SumOfTerms(Kernel):
     def __init__(self, terms: RowTerms, series_depth: float) -> None:
-        self.terms, depth = terms, 2 * terms.order + 48 + series_depth
+        self.terms = terms
+        depth = row_depth(terms.order, len(terms.members)) + series_depth
         self._describe(terms.order, terms.dim, len(terms.weights), depth, len(terms.members) * terms.order)
 
     def contract(self, x: Array, threads: int = 1) -> Array:
@@ -126,7 +127,12 @@ class SparseKernel(_SumOfTerms):
 
 
 def blowup_kernel(terms: BlowupTerms) -> Kernel:
-    return _SumOfTerms(terms, 12 * terms.order * math.log2(terms.order))
+    # An estimate, and no proof. The coefficients are formed from their logarithms, whose sizes add up to about this.
+    # A rounding of a logarithm is a relative error of that size in the coefficient.
+    logarithms = terms.order * math.log2(terms.order)
+    steps = 6  # the logarithm, its multiple, the factorial's, the peak's, the common factor's sum and its difference
+    both_series = 2  # the edge's own, and the one on ones
+    return _SumOfTerms(terms, both_series * steps * logarithms)
 
 
 @np.errstate(over="ignore", under="ignore")

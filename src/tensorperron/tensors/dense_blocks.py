@@ -19,8 +19,10 @@ class DenseBlocks(Principal):
         self._diagonal = diagonal[index]
         members = (np.flatnonzero(blocks.labels == label) for label in np.flatnonzero(blocks.sizes > 1))
         self._blocks = [(own, restrict(whole, index[own])) for own in members]
-        depth = max((block.rounding.depth for _, block in self._blocks), default=0)
-        self.rounding = Rounding(max(depth, whole.rounding.depth), whole.rounding.floor)
+        # Each output comes from one place alone: a block's own kernel, or else the whole's. The latter's depth covers
+        # extended range, and the m - 1 products of a block of one index. No block has more underflows than the whole.
+        deepest_block = max((block.rounding.depth for _, block in self._blocks), default=0)
+        self.rounding = Rounding(depth=max(deepest_block, whole.rounding.depth), floor=whole.rounding.floor)
 
     def contract(self, x: Floats, threads: int) -> Floats:
         g = self._diagonal.copy()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial, reduce
 from typing import Any
@@ -13,6 +12,7 @@ from .._base.arrays import real_array
 from .._base.blocks import Blocks
 from .._base.checks import order_and_dim
 from .._base.errors import InvalidInputError
+from .._base.sum_depths import COMPENSATED_SUM, FLOOR_PER_UNDERFLOW, numpy_sum_depth
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide, log_or_floor
 from .._kernels import kernels
@@ -49,9 +49,7 @@ class Kruskal(Storage):
         # A symmetric tensor has one tail, which counts m - 1 times.
         self.head, self.tails = factors[0], factors if self.symmetric else factors[1:]
         self.repeats = (self.order - 1) // len(self.tails)
-        dot_depth = min(self.dim, _RUN) + 16 + math.log2(self.dim)
-        rank = len(self.weights)
-        self.rounding = Rounding((self.order - 1) * (dot_depth + 1) + rank + 4, (rank + 1) * 2.0**-1015)
+        self.rounding = _rounding(self.order, self.dim, len(self.weights))
 
     @property
     def factors(self) -> list[Floats]:
@@ -165,6 +163,20 @@ class Kruskal(Storage):
             return None
         self.fill(dense := new_dense(self.order, self.dim))
         return log_or_floor(min(dense.max(), 1e308))
+
+
+def _rounding(order: int, dim: int, rank: int) -> Rounding:
+    """Of the plain contraction, of the one in extended range, and of the kernel that C calls."""
+    # How NumPy orders a run is its own affair, so no input is sure to reach the counts within one dot product.
+    along_a_run = min(dim, _RUN)  # a product and its additions; NumPy's sum in extended range is no deeper
+    over_the_runs = numpy_sum_depth(dim // _RUN)
+    last_run = COMPENSATED_SUM  # one addition here, and a compensated sum of all the runs in the kernel
+    one_dot = along_a_run + over_the_runs + last_run
+    coefficient = (order - 1) * (one_dot + 1)  # each mode's dot product, and multiplying by it
+    over_the_terms = rank  # the product with the head, and an addition for each later term
+    # Within _SAFE only the products with the head can underflow, and out of it only the result.
+    underflows = rank + 1
+    return Rounding(depth=coefficient + over_the_terms, floor=underflows * FLOOR_PER_UNDERFLOW)
 
 
 def _dots(rows: Floats, x: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.sum_depths import pairwise_depth
 from .._base.types import Floats
 from .._base.wide import log_or_floor
 from .cubical import require_cubical
@@ -27,7 +28,9 @@ class MappedArray(SumOfParts):
             *((*part.check(), *part.rounding) for part in self.parts()), strict=True
         )
         self.smallest_entry, self.log_largest = min(smallest), log_or_floor(max(largest))
-        self.rounding = Rounding(max(depths) + 32, sum(floors))  # the parts are added in pairs
+        deepest_part = max(depths)
+        joining_the_parts = pairwise_depth(len(depths))  # too few to be reached, beside a part's own unmet counts
+        self.rounding = Rounding(depth=deepest_part + joining_the_parts, floor=sum(floors))
 
     def parts(self) -> Iterator[Dense]:
         count, fortran = _ENTRIES_PER_CONVERSION * self.dim // self.array.size + 1, np.isfortran(self.array)

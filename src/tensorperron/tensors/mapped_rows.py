@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+from .._base.sum_depths import pairwise_depth
 from .._base.types import Floats
 from .parts import SumOfParts
 
@@ -16,15 +17,22 @@ class MappedRows(SumOfParts):
     """A `rows.Rows` without its shortcuts that copy the rows."""
 
     def __init__(self, whole: Any) -> None:
-        self._whole, self.order, self.dim, self.symmetric = whole, whole.order, whole.dim, whole.symmetric
-        self.rounding = whole.rounding._replace(depth=whole.rounding.depth + 32)  # the parts are added in pairs
+        self._whole = whole
+        self.order = whole.order
+        self.dim = whole.dim
+        self.symmetric = whole.symmetric
+        rows_per_part = max(_MEMBERS_PER_PART, self.dim) // self.order + 1
+        self._starts = range(0, whole.rows.length, rows_per_part)
+        # Parts are joined only in extended range, where their sums are compensated. So no input reaches this on top of
+        # the whole's depth, which allows for plain sums.
+        joining_the_parts = pairwise_depth(len(self._starts))
+        self.rounding = whole.rounding._replace(depth=whole.rounding.depth + joining_the_parts)
 
     def contract(self, x: Floats, threads: int) -> Floats:
         return self._whole.contract(x, threads)
 
     def parts(self) -> Iterator[SumOfParts]:
-        length = max(_MEMBERS_PER_PART, self.dim) // self.order + 1
-        return (self._whole.between(start, start + length) for start in range(0, self._whole.rows.length, length))
+        return (self._whole.between(start, start + self._starts.step) for start in self._starts)
 
     def jacobian_cost(self) -> float:
         return 400

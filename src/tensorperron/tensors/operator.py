@@ -21,12 +21,25 @@ from .tensor import Tensor
 # A negative output this small beside the largest comes from rounding, and not from a negative entry.
 _NOISE = 1e-10
 
+# What is assumed of the function, as docs/bounds.md states it. A longer sum is taken to be added in blocks, or to have
+# errors that partly cancel; allowing for more would put the default tolerance out of reach.
+_LONGEST_SUM = 4096
+# For a few scalings and sums of whole vectors. Matrix-vector products alone do not reach it.
+_OTHER_ROUNDINGS = 16
+# Over this, ten million underflows of 2^-1075 each are under one rounding.
+_FLOOR = 1e-300
+
 
 class Operator(Storage):
     def __init__(self, function: Callable[[Floats], Any], order: int, dim: int, symmetric: bool) -> None:
-        self.function, self.order, self.dim, self.symmetric = function, order, dim, symmetric
+        self.function = function
+        self.order = order
+        self.dim = dim
+        self.symmetric = symmetric
         # Assumed, since the function's arithmetic is unknown: m - 1 matrix-vector products.
-        self.rounding = Rounding(min(order * dim, 4096) + order + 16, 1e-300)
+        sums = min(order * dim, _LONGEST_SUM)
+        products = order
+        self.rounding = Rounding(depth=sums + products + _OTHER_ROUNDINGS, floor=_FLOOR)
 
     def for_one_solve(self) -> Storage:
         return Operator(self.function, self.order, self.dim, self.symmetric)  # with its own count of calls

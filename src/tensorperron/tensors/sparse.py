@@ -37,7 +37,8 @@ class Sparse(Rows):
         if folded is None:
             super().__init__(rows, values, dim, False)
         else:
-            super().__init__(rows, folded, dim, True, 2 * rows.width)
+            folding = 2 * rows.width  # a multiplicity has a quotient and a product for each place
+            super().__init__(rows, folded, dim, True, folding)
 
     def between(self, start: int, stop: int) -> Self:
         part = super().between(start, stop)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from ..._base.types import Floats
 from .contraction import Contraction
 
+_MOST_THREADS = 128  # MAX_PARTS in ext/pool.pxd
+
 
 class Derivative(Contraction):
     has_derivative = False
@@ -17,7 +19,16 @@ class Derivative(Contraction):
     @property
     def derivative_depth(self) -> float:
         """A crude bound on the roundings in D x, as if each entry of D were one plain sum."""
-        return self.order**2 * (float(self.dim) ** (self.order - 2) + 2 * self.dim + 20) + self.rounding.depth + 256
+        # No input reaches one of these alone: the kernels sum an index at a time, and so stay far under the first.
+        pairs_of_places = self.order**2  # more than the ways to choose the two places that are not summed over
+        one_entry = pairs_of_places * float(self.dim) ** (self.order - 2)  # its terms, added in any order
+        # Each of fewer than m folded tensors is carried back through fewer than m tables. Each such step has a sum
+        # into the table and one out of it, and under 20 roundings of coefficients, products and lanes.
+        through_the_tables = pairs_of_places * (2 * self.dim + 20)
+        joining_the_parts = self.rounding.depth  # slabs and shards are added as in a contraction
+        threads = 2 * _MOST_THREADS  # their matrices, and then their parts of D x
+        # The product D x itself has n roundings, which the first term has to spare.
+        return one_entry + through_the_tables + joining_the_parts + threads
 
 
 def suits_a_derivative(order: int, dim: int) -> bool:

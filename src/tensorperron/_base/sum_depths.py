@@ -1,0 +1,33 @@
+"""The rounding depths of sums of nonnegative terms. docs/bounds.md says what a depth is."""
+
+import math
+
+# One rounding adds the carried errors to the total, and one covers the errors' own sum.
+COMPENSATED_SUM = 2
+
+# A product that underflows errs by at most 2^-1075, which is one rounding of a number 2^53 times as large.
+# The last factor lets one product be counted for the few that make up a step of a loop.
+FLOOR_PER_UNDERFLOW = 2.0 ** (-1075 + 53) * 2**7
+
+# NumPy halves a contiguous sum until a piece has at most this many terms, which it deals out to eight running sums.
+_NUMPY_PIECE = 128
+_NUMPY_RUNNING_SUMS = 8
+
+
+def pairwise_depth(count: int) -> int:
+    """Of `tensors.parts.pairwise` on this many terms."""
+    levels = max(count, 1).bit_length() - 1
+    in_one_tree = levels  # each binary digit of the count is a full tree
+    joining_the_trees = levels
+    return in_one_tree + joining_the_trees
+
+
+def numpy_sum_depth(count: int) -> int:
+    """Of NumPy's sum of this many contiguous terms."""
+    running_sum = _NUMPY_PIECE // _NUMPY_RUNNING_SUMS - 1
+    joining_the_running_sums = 3
+    left_over = _NUMPY_RUNNING_SUMS - 1  # added one at a time
+    halvings = math.ceil(math.log2(max(count / _NUMPY_PIECE, 1))) + 1  # the halves are not quite equal
+    first_term = 1  # which a reduction holds apart
+    in_any_order = max(count - 1, 0)
+    return min(in_any_order, running_sum + joining_the_running_sums + left_over + halvings + first_term)
