@@ -114,10 +114,12 @@ class PackedKernel(Kernel):
             tuples = self.indices.between(self.first + start, self.first + start + len(values))
             values, value_exponents = np.frexp(values)
             weights, weight_exponents = np.frexp(fold_multiplicities(tuples, values))
+            all_exponents = value_exponents + weight_exponents + exponents[tuples].sum(axis=1)
+            factors = fractions[tuples.T]
             for place in range(self.order):
-                others = np.delete(tuples, place, axis=1)
-                shifts = value_exponents + weight_exponents + exponents[others].sum(axis=1)
-                terms = np.ldexp(weights * fractions[others].prod(axis=1), shifts.clip(-3000, 3000).astype(np.intc))
+                others = factors[:place].prod(axis=0) * factors[place + 1 :].prod(axis=0)
+                shifts = all_exponents - exponents[tuples[:, place]]
+                terms = np.ldexp(weights * others, shifts.clip(-3000, 3000).astype(np.intc))
                 g += add_up(tuples[:, place], terms, self.dim)
         return g
 
