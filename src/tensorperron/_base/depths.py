@@ -1,4 +1,4 @@
-"""What NumPy's operations cost an error bound, in roundings of u = 2^-53."""
+"""What sums, norms and library calls cost an error bound, in roundings of u = 2^-53. See docs/bounds.md."""
 
 from __future__ import annotations
 
@@ -9,13 +9,39 @@ LIBRARY_CALL = 2
 # A rounded exponent moves a power by the power's logarithm, and that of a positive double is under this.
 LOG_OF_A_DOUBLE = 745
 
-# NumPy halves a sum until at most 128 terms are left, and adds those in eight lanes.
-_ALONG_A_LANE = 15
-_ACROSS_THE_LANES = 3
-_LEFT_OVER = 7
-_FIRST_TERM = 1
-_HALVINGS = 30  # enough for 2^37 terms
-PAIRWISE_SUM = _ALONG_A_LANE + _ACROSS_THE_LANES + _LEFT_OVER + _FIRST_TERM + _HALVINGS
+# One rounding adds the carried errors to the total, and one covers the errors' own sum.
+COMPENSATED_SUM = 2
+
+# A product that underflows errs by at most 2^-1075, which is one rounding of a number 2^53 times as large.
+# The last factor lets one product be counted for the few that make up a step of a loop.
+FLOOR_PER_UNDERFLOW = 2.0 ** (-1075 + 53) * 2**7
+
+# NumPy halves a contiguous sum until a piece has at most this many terms, which it deals out to eight running sums.
+_NUMPY_PIECE = 128
+_NUMPY_RUNNING_SUMS = 8
+
+
+def pairwise_depth(count: int) -> int:
+    """Of `tensors.parts.pairwise` on this many terms."""
+    levels = max(count, 1).bit_length() - 1
+    in_one_tree = levels  # each binary digit of the count is a full tree
+    joining_the_trees = levels
+    return in_one_tree + joining_the_trees
+
+
+def numpy_sum_depth(count: int) -> int:
+    """Of NumPy's sum of this many contiguous terms."""
+    running_sum = _NUMPY_PIECE // _NUMPY_RUNNING_SUMS - 1
+    joining_the_running_sums = 3
+    left_over = _NUMPY_RUNNING_SUMS - 1  # added one at a time
+    halvings = math.ceil(math.log2(max(count / _NUMPY_PIECE, 1))) + 1  # the halves are not quite equal
+    first_term = 1  # which a reduction holds apart
+    in_any_order = max(count - 1, 0)
+    return min(in_any_order, running_sum + joining_the_running_sums + left_over + halvings + first_term)
+
+
+# For a sum whose length is not known. No array in memory is longer.
+PAIRWISE_SUM = numpy_sum_depth(2**36)
 
 
 def norm_depth(length: int, p: float) -> float:

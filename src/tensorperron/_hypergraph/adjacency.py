@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from .._base.checks import require_memory
+from .._base.depths import COMPENSATED_SUM
 from .._base.errors import InvalidInputError
-from .._base.sum_depths import COMPENSATED_SUM
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import log_or_floor
 from .._kernels import kernels

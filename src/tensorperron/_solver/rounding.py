@@ -6,7 +6,7 @@ import math
 import sys
 from typing import NamedTuple
 
-from .._base.sum_depths import COMPENSATED_SUM
+from .._base.depths import COMPENSATED_SUM
 from ..methods.problem import ROUNDOFF
 from ..tensors.protocol.storage import Storage
 
@@ -52,8 +52,8 @@ class Widening(NamedTuple):
 
     def widen(self, lower: float, upper: float) -> tuple[float, float]:
         relative, absolute = self
-        if not lower < math.inf:
+        if lower == math.inf:
             lower = sys.float_info.max
         lower = lower * (1 - relative) - absolute
         upper = upper * (1 + relative) + absolute
-        return max(0.0, lower), upper
+        return lower if lower > 0 else 0.0, upper  # a NaN proves only 0

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.depths import pairwise_depth
 from .._base.errors import InvalidInputError
-from .._base.sum_depths import pairwise_depth
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from .._hypergraph.adjacency import OfHypergraph, SignlessRows

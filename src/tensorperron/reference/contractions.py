@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.sum_depths import FLOOR_PER_UNDERFLOW, numpy_sum_depth, pairwise_depth
+from .._base.depths import FLOOR_PER_UNDERFLOW, numpy_sum_depth, pairwise_depth
 from .update import Array, advance, extremes, measure
 
 _CHUNK = 1 << 16

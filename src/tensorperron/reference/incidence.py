@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.sum_depths import numpy_sum_depth
+from .._base.depths import numpy_sum_depth
 from .contractions import Kernel, add_up
 from .update import Array
 

@@ -11,8 +11,8 @@ import numpy as np
 from .._base.arrays import real_array
 from .._base.blocks import Blocks
 from .._base.checks import order_and_dim
+from .._base.depths import COMPENSATED_SUM, FLOOR_PER_UNDERFLOW, numpy_sum_depth
 from .._base.errors import InvalidInputError
-from .._base.sum_depths import COMPENSATED_SUM, FLOOR_PER_UNDERFLOW, numpy_sum_depth
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide, log_or_floor
 from .._kernels import kernels

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.sum_depths import pairwise_depth
+from .._base.depths import pairwise_depth
 from .._base.types import Floats
 from .._base.wide import log_or_floor
 from .cubical import require_cubical

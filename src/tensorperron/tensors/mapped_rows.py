@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from .._base.sum_depths import pairwise_depth
+from .._base.depths import pairwise_depth
 from .._base.types import Floats
 from .parts import SumOfParts
 
