@@ -132,3 +132,11 @@ def test_a_compiled_loop_checks_what_it_indexes_by(name, index):
     INDEXING_CALLS[name](2)
     with pytest.raises(ValueError, match=r"outside|decrease|not lower"):
         INDEXING_CALLS[name](index)
+
+
+@pytest.mark.parametrize("kernels", [compiled, reference])
+def test_widening(kernels):
+    assert kernels.widen(4, 8, 0.25, 1) == (2, 11)
+    assert kernels.widen(1, np.inf, 0.25, 1) == (0, np.inf)
+    assert kernels.widen(np.inf, np.inf, 0.5, 0) == (np.finfo(float).max / 2, np.inf)
+    assert kernels.widen(np.nan, np.nan, 0.25, 1) == (0, np.inf)

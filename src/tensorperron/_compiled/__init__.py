@@ -23,6 +23,7 @@ from .sparse import SparseKernel
 from .vectors import advance, measure, normalise
 from .vocabulary import decode_words, parse_numerals
 from .wide_sum import contract_wide
+from .widening import widen
 
 __all__ = [
     "BlowupTerms",
@@ -66,4 +67,5 @@ __all__ = [
     "tile_rows",
     "upper_triangle",
     "use_instruction_set",
+    "widen",
 ]

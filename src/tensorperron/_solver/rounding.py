@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
-import sys
 from typing import NamedTuple
 
 from .._base.depths import COMPENSATED_SUM
+from .._kernels import kernels
 from ..methods.problem import ROUNDOFF
 from ..tensors.protocol.storage import Storage
 
@@ -51,9 +50,4 @@ class Widening(NamedTuple):
         return Widening(relative=_HIGHER_ORDER * depth * ROUNDOFF, absolute=max(subnormal_weights, _SUBNORMAL_RESULT))
 
     def widen(self, lower: float, upper: float) -> tuple[float, float]:
-        relative, absolute = self
-        if lower == math.inf:
-            lower = sys.float_info.max
-        lower = lower * (1 - relative) - absolute
-        upper = upper * (1 + relative) + absolute
-        return lower if lower > 0 else 0.0, upper  # a NaN proves only 0
+        return kernels.widen(lower, upper, self.relative, self.absolute)

@@ -22,7 +22,7 @@ from .structure import (
     upper_triangle,
 )
 from .text import decode_words, gather_members, parse_numerals, split_fields
-from .update import advance, extremes, measure, normalise
+from .update import advance, extremes, measure, normalise, widen
 
 __all__ = [
     "BlowupTerms",
@@ -63,6 +63,7 @@ __all__ = [
     "substitute",
     "tile_rows",
     "upper_triangle",
+    "widen",
 ]
 
 

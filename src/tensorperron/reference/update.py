@@ -1,8 +1,9 @@
-"""References for ext/vectors and scan."""
+"""References for ext/vectors, scan and widening."""
 
 from __future__ import annotations
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -37,3 +38,9 @@ def measure(x: Array, g: Array, order: int, floor: float) -> tuple[Array, float,
 
 def normalise(x: Array, order: int) -> Array:
     return x / (x**order).sum() ** (1 / order)
+
+
+def widen(lower: float, upper: float, relative: float, absolute: float) -> tuple[float, float]:
+    lower = min(lower, sys.float_info.max) * (1 - relative) - absolute
+    upper = upper * (1 + relative) + absolute
+    return lower if lower > 0 else 0.0, math.inf if math.isnan(upper) else upper
