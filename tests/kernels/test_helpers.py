@@ -134,7 +134,7 @@ def test_a_compiled_loop_checks_what_it_indexes_by(name, index):
         INDEXING_CALLS[name](index)
 
 
-@pytest.mark.parametrize("kernels", [compiled, reference])
+@pytest.mark.parametrize("kernels", [kernels, reference])
 def test_widening(kernels):
     assert kernels.widen(4, 8, 0.25, 1) == (2, 11)
     assert kernels.widen(1, np.inf, 0.25, 1) == (0, np.inf)
