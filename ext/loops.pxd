@@ -19,6 +19,22 @@ cdef extern from "simd/loops.h" nogil:
         double weight
         double rest
         double coefficient
+    enum: MOST_LANES "TP_MOST_LANES"
+    enum: STACK_DIM "TP_STACK_DIM"
+    enum: START_AFRESH "TP_START_AFRESH"
+    enum: SOLVED "TP_SOLVED"
+    enum: RESUME "TP_RESUME"
+    ctypedef struct Stack "tp_stack":
+        int order
+        int dim
+        Py_ssize_t size
+        double settled_gap
+        double clearance
+    ctypedef struct Found "tp_found":
+        double outcome[8]
+        double least_ratio[8]
+        double most_ratio[8]
+        double vector[52][8]
     ctypedef struct Loops "tp_loops":
         const char *name
         int lanes
@@ -42,6 +58,7 @@ cdef extern from "simd/loops.h" nogil:
         void (*series)(const double *, int, int, int, double, const double *, double *, double *) noexcept nogil
         void (*occupancy)(const double *, Py_ssize_t, double, double *, double *) noexcept nogil
         int64_t (*circle)(const double *, Py_ssize_t, const Points *, int, double *, double *, double *) noexcept nogil
+        void (*solve_lanes)(const Stack *, const double *, int, Found *, double *) noexcept nogil
     const Loops *tp_supported_loops(int index)
 
 cdef const Loops *simd

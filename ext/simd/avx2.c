@@ -24,6 +24,9 @@ typedef __m256d vec;
 #define fused _mm256_fmadd_pd
 #define least _mm256_min_pd
 #define most _mm256_max_pd
+#define minus _mm256_sub_pd
+#define over _mm256_div_pd
+#define if_less(a, b, yes, no) _mm256_blendv_pd(no, yes, _mm256_cmp_pd(a, b, _CMP_LT_OQ))
 
 TARGET static inline double across(vec v) {
     __m128d half = _mm_add_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));

@@ -22,6 +22,9 @@ typedef __m512d vec;
 #define fused _mm512_fmadd_pd
 #define least _mm512_min_pd
 #define most _mm512_max_pd
+#define minus _mm512_sub_pd
+#define over _mm512_div_pd
+#define if_less(a, b, yes, no) _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, b, _CMP_LT_OQ), no, yes)
 #define across _mm512_reduce_add_pd
 
 #include "template.h"

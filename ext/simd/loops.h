@@ -33,6 +33,31 @@ typedef struct {
     double coefficient; /* the caller's own */
 } tp_row;
 
+#define TP_MOST_LANES 8
+/* A set of a member's indices is held as the bits of a whole number, which has to fit in a double. */
+#define TP_STACK_DIM 52
+
+/* What became of a member of a stack. */
+enum {
+    TP_START_AFRESH = 0, /* handed back, with nothing to go on */
+    TP_SOLVED = 1,
+    TP_RESUME = 2 /* handed back, with the best point so far */
+};
+
+/* What the members of a stack share. */
+typedef struct {
+    int order, dim;
+    ptrdiff_t size;     /* dim^order */
+    double settled_gap; /* a member is solved once its ratios agree to this, which is at most 1/2 */
+    double clearance;   /* of the shift above the largest ratio, as a fraction of it */
+} tp_stack;
+
+/* What was found for the member in each lane. The ratios are as computed, and not yet widened. */
+typedef struct {
+    double outcome[TP_MOST_LANES], least_ratio[TP_MOST_LANES], most_ratio[TP_MOST_LANES];
+    double vector[TP_STACK_DIM][TP_MOST_LANES]; /* its largest entry is 1 */
+} tp_found;
+
 typedef struct {
     const char *name;
     int lanes;
@@ -76,6 +101,9 @@ typedef struct {
     /* Quadrature (quadrature.pyx) on `count` points, a multiple of 8 and at most TP_POINTS. work has 2 count n doubles. */
     int64_t (*circle)(const double *s, ptrdiff_t n, const tp_points *points, int count, double *out, double *sizes,
                       double *work);
+    /* Solves from 1 to `lanes` consecutive members of a stack (stack.h). work is aligned to 64 bytes, and has
+       lanes * (size + 2 dim^2) doubles. */
+    void (*solve_lanes)(const tp_stack *stack, const double *members, int count, tp_found *found, double *work);
 } tp_loops;
 
 /* The index-th instruction set that this CPU runs, best first; NULL past the last. */

@@ -18,6 +18,12 @@ typedef __m128d vec;
 #define fused(a, b, c) _mm_add_pd(_mm_mul_pd(a, b), c)
 #define least _mm_min_pd
 #define most _mm_max_pd
+#define minus _mm_sub_pd
+#define over _mm_div_pd
+static inline vec if_less(vec a, vec b, vec yes, vec no) {
+    vec is_less = _mm_cmplt_pd(a, b);
+    return _mm_or_pd(_mm_and_pd(is_less, yes), _mm_andnot_pd(is_less, no));
+}
 static inline double across(vec v) { return _mm_cvtsd_f64(_mm_add_sd(v, _mm_unpackhi_pd(v, v))); }
 
 #elif defined(__aarch64__) || defined(_M_ARM64)
@@ -33,6 +39,9 @@ typedef float64x2_t vec;
 #define fused(a, b, c) vfmaq_f64(c, a, b)
 #define least vminq_f64
 #define most vmaxq_f64
+#define minus vsubq_f64
+#define over vdivq_f64
+#define if_less(a, b, yes, no) vbslq_f64(vcltq_f64(a, b), yes, no)
 #define across vaddvq_f64
 
 #else
@@ -47,6 +56,9 @@ typedef double vec;
 #define fused(a, b, c) ((a) * (b) + (c))
 #define least(a, b) ((a) < (b) ? (a) : (b))
 #define most(a, b) ((a) > (b) ? (a) : (b))
+#define minus(a, b) ((a) - (b))
+#define over(a, b) ((a) / (b))
+#define if_less(a, b, yes, no) ((a) < (b) ? (yes) : (no))
 #define across(v) (v)
 #endif
 

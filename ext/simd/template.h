@@ -1,5 +1,6 @@
 /* The loops of loops.h, written once over a vector type of W doubles that the including file defines.
-   load_first(p, n) reads n < W doubles and zeroes the other lanes. */
+   load_first(p, n) reads n < W doubles and zeroes the other lanes. if_less(a, b, yes, no) chooses lane by lane,
+   and gives `no` for a NaN. */
 
 #define LOOP TARGET static
 /* Holds a loaded vector in a register: GCC would load it again for each use. */
@@ -247,6 +248,7 @@ LOOP void convolve(double *out, ptrdiff_t first, ptrdiff_t count, const double *
 }
 
 #include "edges.h"
+#include "stack.h"
 
 const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, fold4, scale, axpy, power, divide,
-                        grow, deviate, convolve, series, occupancy, circle};
+                        grow, deviate, convolve, series, occupancy, circle, solve_lanes};

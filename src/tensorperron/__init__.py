@@ -32,6 +32,7 @@ __all__ = [
     "node_edge_centrality",
     "read",
     "reference",
+    "spectral_radii",
     "spectral_radius",
     "write",
     "write_packed",
@@ -54,6 +55,7 @@ _HOMES = {
     "Hypergraph": "._hypergraph.hypergraph",
     "bounds": "._radius.spectral",
     "spectral_radius": "._radius.spectral",
+    "spectral_radii": "._radius.stacks",
     "ConvergenceError": "._result",
     "Result": "._result",
     "read": ".io",
@@ -82,6 +84,7 @@ if _TYPE_CHECKING:
     from ._radius.dominant import dominant_eigenvalue, is_m_tensor
     from ._radius.lp import lp_spectral_radius
     from ._radius.spectral import bounds, spectral_radius
+    from ._radius.stacks import spectral_radii
     from ._result import ConvergenceError, Result
     from .io import read, write, write_packed
     from .tensors.dense import DenseTensor

@@ -20,6 +20,7 @@ from .row_list import close_gaps, is_ascending, merge_rows, restrict_rows, sort_
 from .row_terms import RowTerms
 from .scan import extremes, plain_read
 from .sparse import SparseKernel
+from .stack import solve_stack, stack_depth
 from .vectors import advance, measure, normalise
 from .vocabulary import decode_words, parse_numerals
 from .wide_sum import contract_wide
@@ -60,8 +61,10 @@ __all__ = [
     "plain_read",
     "propagate",
     "restrict_rows",
+    "solve_stack",
     "sort_rows",
     "split_fields",
+    "stack_depth",
     "strong_components",
     "substitute",
     "tile_rows",

@@ -7,6 +7,7 @@ from .derivatives import DenseDerivative, PackedDerivative
 from .incidence import IncidenceKernel
 from .linear import Elimination, Mixer
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
+from .stack import solve_stack, stack_depth
 from .structure import (
     close_gaps,
     cut_off_small_sinks,
@@ -57,8 +58,10 @@ __all__ = [
     "parse_numerals",
     "propagate",
     "restrict_rows",
+    "solve_stack",
     "sort_rows",
     "split_fields",
+    "stack_depth",
     "strong_components",
     "substitute",
     "tile_rows",
