@@ -23,6 +23,7 @@ ALLOWANCES = "tests/centrality/test_allowances.py::test_"
 POWERS = "tests/centrality/test_powers.py::test_"
 POOR_VECTOR = ALLOWANCES + "a_certificate_holds_from_a_poor_vector_and_a_search_cut_short"
 DOMINANT = "tests/solver/test_dominant.py::test_"
+STACK = "tests/kernels/test_stack.py::test_"
 PACKAGE = "src/tensorperron"
 
 
@@ -507,6 +508,27 @@ FAULTS = [
         "max(inner.rounding.depth, shift_term)",
         "shift_term",
         DOMINANT + "the_bounds_allow_for_the_row_sums",
+    ),
+    Fault(
+        "stack: the additions",
+        "ext/stack.pyx",
+        "(product + additions)",
+        "product",
+        STACK + "the_bounds_allow_for_the_sum_along_every_axis",
+    ),
+    Fault(
+        "stack: every axis",
+        "ext/stack.pyx",
+        "return (order - 1) * ",
+        "return ",
+        STACK + "the_bounds_allow_for_the_sum_along_every_axis",
+    ),
+    Fault(
+        "stack: the floor",
+        "ext/simd/stack.h",
+        "STACK_FLOOR 0x1p-900",
+        "STACK_FLOOR 0",
+        STACK + "underflow_does_not_reach_the_bounds",
     ),
 ]
 

@@ -120,12 +120,10 @@ def test_the_bounds_allow_for_the_sum_along_every_axis(instruction_set, order, d
 
 
 def test_underflow_does_not_reach_the_bounds(instruction_set):
-    """Each of these has the radius 2 s, and products that underflow once s is small."""
-    scales = 2.0 ** np.arange(-1040, -860)
-    stack = scales[:, None, None] * np.array([[1, 3], [1, 3]]) / 2
-    stack = np.concatenate([stack, scales[:, None, None] * np.array([[0.5, 1.5], [1.25, 0.75]]) * [[1, 8], [1 / 8, 1]]])
-    found = in_lanes(stack)
+    """Each has the radius 2 s and the vector (1, 2^-40). Once s is small, the second row's products underflow."""
+    scales = 1.1 * 2.0 ** np.arange(-980, -800)
+    found = in_lanes(scales[:, None, None] * np.array([[1, 2.0**40], [2.0**-40, 1]]))
     solved = found.outcome == SOLVED
-    radii = 2 * np.tile(scales, 2)
-    assert 0 < solved.sum() < len(stack)
-    assert ((found.lower <= radii) & (radii <= found.upper))[solved].all()
+    assert ((found.lower <= 2 * scales) & (2 * scales <= found.upper))[solved].all()
+    assert solved[scales > 2.0**-850].all()
+    assert not solved[scales < 2.0**-900].any()
