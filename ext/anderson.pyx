@@ -1,11 +1,20 @@
-"""Anderson mixing. The history is read twice a step, in tiles, and no BLAS thread is woken."""
+"""Anderson mixing: Walker and Ni, Anderson acceleration for fixed-point iterations, SIAM J. Numer. Anal. 49, 2011.
+
+Let f be the plain step from a point y. Over the last few steps, the columns of F hold the changes in f, and those of
+G the changes in y + f. The mixed step is
+
+    f - G w,    where w minimises |f - F w|.
+
+The columns are kept in a ring of slots, which anderson.pxd lays out. They are read twice a step, in strips that stay
+in the cache, and no BLAS thread is woken.
+"""
 
 from libc.math cimport INFINITY, sqrt
-from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .loops cimport simd
 from .pool cimport DONE, GRAIN, Status, part_start, parts_for, run_parts
+from .vectors cimport scan
 
 import numpy as np
 
@@ -13,140 +22,190 @@ import numpy as np
 cdef object empty = np.empty
 
 cdef enum:
-    MAX_MEMORY = 64
+    # Entries of each vector that are done together. Three strips fit in the L1 cache.
     STRIP = 1024
+    # An entry is read some forty times in a step, so a thread pays for fewer entries than in a contraction.
+    ENTRIES_PER_THREAD = GRAIN // 4
 
-cdef struct Mixing:
-    void *mixer
+# A change is left out unless this share of its squared length is new. Under that, the Gram matrix holds only rounding.
+cdef double LEAST_NEW_SHARE = 1e-12
+
+cdef struct Job:
+    History *history
     const double *excess
-    double *out
     double scale
     double mean
-    double *found  # for each part: the new column of the Gram matrix, then the right-hand side
+
+
+cdef Py_ssize_t history_size(Py_ssize_t dim, int memory, int threads) noexcept nogil:
+    cdef int parts = parts_for(dim, ENTRIES_PER_THREAD, threads)
+    return (2 * memory + 2) * dim + (2 * memory + 1 + 2 * parts) * memory
+
+
+cdef History new_history(double *room, Py_ssize_t dim, int memory, int threads) noexcept nogil:
+    cdef History history
+    history.dim = dim
+    history.memory = memory
+    history.parts = parts_for(dim, ENTRIES_PER_THREAD, threads)
+    history.changes = room
+    history.moves = history.changes + memory * dim
+    history.plain = history.moves + memory * dim
+    history.step = history.plain + dim
+    history.gram = history.step + dim
+    history.factor = history.gram + memory * memory
+    history.weights = history.factor + memory * memory
+    history.sums = history.weights + memory
+    forget(&history)
+    return history
+
+
+cdef inline void forget(History *history) noexcept nogil:
+    history.used = 0
+    history.newest = -1
+    history.started = False
+
+
+cdef double mix_step(History *history, const double *excess, double scale) noexcept nogil:
+    cdef Job job = Job(history=history, excess=excess, scale=scale, mean=simd.total(excess, history.dim) / history.dim)
+    cdef int part, sums_per_part = 2 * history.memory
+    cdef double extremes[2]
+    if history.started:
+        history.newest = (history.newest + 1) % history.memory
+        history.used = min(history.used + 1, history.memory)
+
+    run_parts(record_part, &job, history.parts)
+    for part in range(1, history.parts):
+        simd.axpy(history.sums, history.sums + part * sums_per_part, 1, sums_per_part)
+    fit_weights(history)
+    run_parts(combine_part, &job, history.parts)
+    history.started = True
+
+    extremes[:] = [INFINITY, 0]
+    scan(history.step, history.dim, extremes)
+    return extremes[1] - extremes[0]
+
+
+cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
+    """Fill one part of the newest slot and of the plain step, and take their dot products with every change."""
+    cdef Job *job = <Job *>argument
+    cdef History *history = job.history
+    cdef Py_ssize_t dim = history.dim
+    cdef Py_ssize_t i, count, at = part_start(dim, part, parts), stop = part_start(dim, part + 1, parts)
+    cdef double *plain = history.plain
+    cdef double *change = history.changes + max(history.newest, 0) * dim
+    cdef double *move = history.moves + max(history.newest, 0) * dim
+    cdef const double *excess = job.excess
+    cdef const double *last_step = history.step
+    cdef double scale = job.scale, mean = job.mean
+    cdef int slot
+    # On the stack, since the parts' sums share lines of the cache.
+    cdef double with_newest[MAX_MEMORY]
+    cdef double with_plain[MAX_MEMORY]
+    memset(with_newest, 0, history.memory * sizeof(double))
+    memset(with_plain, 0, history.memory * sizeof(double))
+    while at < stop:
+        count = min(<Py_ssize_t>STRIP, stop - at)
+        if history.started:
+            for i in range(at, at + count):
+                change[i] = scale * (excess[i] - mean) - plain[i]
+            for i in range(at, at + count):
+                move[i] = last_step[i] + change[i]
+        for i in range(at, at + count):
+            plain[i] = scale * (excess[i] - mean)
+        for slot in range(history.used):
+            with_newest[slot] += simd.dot(history.changes + slot * dim + at, change + at, count)
+            with_plain[slot] += simd.dot(history.changes + slot * dim + at, plain + at, count)
+        at += count
+    memcpy(history.sums + 2 * part * history.memory, with_newest, history.memory * sizeof(double))
+    memcpy(history.sums + (2 * part + 1) * history.memory, with_plain, history.memory * sizeof(double))
+    return DONE
+
+
+cdef inline double short_dot(const double *a, const double *b, int count) noexcept nogil:
+    cdef double total = 0
+    cdef int i
+    for i in range(count):
+        total += a[i] * b[i]
+    return total
+
+
+cdef void fit_weights(History *history) noexcept nogil:
+    """Least squares by Cholesky, newest change first. One that adds no new direction gets weight 0."""
+    cdef int memory = history.memory
+    cdef const double *with_newest = history.sums
+    cdef const double *with_plain = history.sums + memory
+    cdef double *gram = history.gram
+    cdef double *row
+    cdef double *earlier_row
+    cdef double solved[MAX_MEMORY]
+    cdef int slots[MAX_MEMORY]  # of the changes that are kept
+    cdef int i, j, slot, kept = 0
+    cdef double pivot
+    for slot in range(history.used):
+        gram[history.newest * memory + slot] = with_newest[slot]
+        gram[slot * memory + history.newest] = with_newest[slot]
+        history.weights[slot] = 0
+
+    # The factor gains a row for each change that is kept, and the forward substitution an entry.
+    for i in range(history.used):
+        slot = history.newest - i if i <= history.newest else history.newest - i + memory
+        row = history.factor + kept * memory
+        for j in range(kept):
+            earlier_row = history.factor + j * memory
+            row[j] = (gram[slot * memory + slots[j]] - short_dot(row, earlier_row, j)) / earlier_row[j]
+        pivot = gram[slot * memory + slot] - short_dot(row, row, kept)
+        if pivot > LEAST_NEW_SHARE * gram[slot * memory + slot]:
+            row[kept] = sqrt(pivot)
+            solved[kept] = (with_plain[slot] - short_dot(row, solved, kept)) / row[kept]
+            slots[kept] = slot
+            kept += 1
+
+    # The back substitution.
+    for i in range(kept - 1, -1, -1):
+        row = history.factor + i * memory
+        history.weights[slots[i]] = solved[i] / row[i]
+        for j in range(i):
+            solved[j] -= history.weights[slots[i]] * row[j]
+
+
+cdef Status combine_part(void *argument, int part, int parts) noexcept nogil:
+    """Form one part of the mixed step."""
+    cdef History *history = (<Job *>argument).history
+    cdef Py_ssize_t dim = history.dim
+    cdef Py_ssize_t count, at = part_start(dim, part, parts), stop = part_start(dim, part + 1, parts)
+    cdef int slot
+    while at < stop:
+        count = min(<Py_ssize_t>STRIP, stop - at)
+        memcpy(history.step + at, history.plain + at, count * sizeof(double))
+        for slot in range(history.used):
+            simd.axpy(history.step + at, history.moves + slot * dim + at, -history.weights[slot], count)
+        at += count
+    return DONE
 
 
 cdef class Mixer:
     """Turns each point's excess into the step to take from it; the last step must have been taken."""
 
-    cdef int memory, used, newest, threads
-    cdef bint started
-    cdef Py_ssize_t dim
-    # Rows: the changes of the plain step, the changes of the plain step's target, the last plain step.
-    cdef double[:, ::1] history
-    cdef double[:, ::1] gram
-    cdef double[::1] last_step
-    cdef double weights[MAX_MEMORY]
+    cdef History history
+    cdef double[::1] room
 
     def __init__(self, Py_ssize_t dim, int memory, int threads=1):
         if not 1 <= memory <= MAX_MEMORY:
             raise ValueError(f"the memory must be from 1 to {<int>MAX_MEMORY}")
-        self.dim, self.memory, self.threads = dim, memory, threads
-        self.history = empty((2 * memory + 1, dim))
-        self.gram = empty((2 * memory, memory))
-        self.forget()
+        self.room = empty(history_size(dim, memory, threads))
+        self.history = new_history(&self.room[0], dim, memory, threads)
 
     def forget(self):
-        self.used, self.newest, self.started = 0, -1, False
+        forget(&self.history)
 
     def mix(self, const double[::1] excess, double scale):
         """The mixed step, where the plain one is scale * (excess - its mean); and its largest entry less its least."""
-        if excess.shape[0] != self.dim:
+        if excess.shape[0] != self.history.dim:
             raise ValueError("the excess's length is not the mixer's")
-        step = empty(self.dim)
+        step = empty(self.history.dim)
         cdef double[::1] out = step
-        cdef double ends[2]
-        ends[:] = [INFINITY, 0]
-        cdef int part, parts = parts_for(self.dim, GRAIN // 4, self.threads)
-        cdef Mixing job = Mixing(<void *>self, &excess[0], &out[0], scale, 0,
-                                 <double *>calloc(parts * 2 * MAX_MEMORY, sizeof(double)))
-        if job.found == NULL:
-            raise MemoryError
-        if self.started:
-            self.newest = (self.newest + 1) % self.memory
-            self.used = min(self.used + 1, self.memory)
+        cdef double length
         with nogil:
-            job.mean = simd.total(job.excess, self.dim) / self.dim
-            run_parts(record_part, &job, parts)
-            for part in range(1, parts):
-                simd.axpy(job.found, job.found + part * 2 * MAX_MEMORY, 1, 2 * MAX_MEMORY)
-            self.fit(job.found, job.found + MAX_MEMORY)
-            run_parts(combine_part, &job, parts)
-            simd.scan(job.out, self.dim, ends)
-        free(job.found)
-        self.last_step, self.started = out, True
-        return step, ends[1] - ends[0]
-
-    cdef void record(self, Mixing *job, Py_ssize_t at, Py_ssize_t stop, double *found) noexcept nogil:
-        cdef double *plain = &self.history[2 * self.memory, 0]
-        cdef double *change = &self.history[max(self.newest, 0), 0]
-        cdef double *target = change + self.memory * self.dim
-        cdef const double *excess = job.excess
-        cdef const double *last = &self.last_step[0] if self.started else NULL
-        cdef double scale = job.scale, mean = job.mean
-        cdef Py_ssize_t i, count
-        cdef int j
-        while at < stop:
-            count = min(<Py_ssize_t>STRIP, stop - at)
-            if self.started:
-                for i in range(at, at + count):
-                    change[i] = scale * (excess[i] - mean) - plain[i]
-                for i in range(at, at + count):
-                    target[i] = last[i] + change[i]
-            for i in range(at, at + count):
-                plain[i] = scale * (excess[i] - mean)
-            for j in range(self.used):
-                found[j] += simd.dot(&self.history[j, at], change + at, count)
-                found[MAX_MEMORY + j] += simd.dot(&self.history[j, at], plain + at, count)
-            at += count
-
-    cdef void fit(self, const double *column, const double *right) noexcept nogil:
-        """Least squares by Cholesky, newest change first; one that adds no new direction gets weight 0."""
-        cdef double[MAX_MEMORY] solved
-        cdef int[MAX_MEMORY] slots
-        cdef int i, j, slot, kept = 0
-        cdef double *row
-        cdef double pivot
-        for j in range(self.used):
-            self.gram[self.newest, j] = self.gram[j, self.newest] = column[j]
-            self.weights[j] = 0
-        for i in range(self.used):
-            slot = (self.newest - i + self.memory) % self.memory
-            row = &self.gram[self.memory + kept, 0]
-            for j in range(kept):
-                row[j] = (self.gram[slot, slots[j]] - simd.dot(row, &self.gram[self.memory + j, 0], j)
-                          ) / self.gram[self.memory + j, j]
-            pivot = self.gram[slot, slot] - simd.dot(row, row, kept)
-            if pivot > 1e-12 * self.gram[slot, slot]:
-                row[kept] = sqrt(pivot)
-                solved[kept] = (right[slot] - simd.dot(row, solved, kept)) / row[kept]
-                slots[kept] = slot
-                kept += 1
-        for i in range(kept - 1, -1, -1):
-            row = &self.gram[self.memory + i, 0]
-            self.weights[slots[i]] = solved[i] / row[i]
-            simd.axpy(solved, row, -self.weights[slots[i]], i)
-
-    cdef void combine(self, double *out, Py_ssize_t at, Py_ssize_t stop) noexcept nogil:
-        cdef Py_ssize_t count
-        cdef int j
-        while at < stop:
-            count = min(<Py_ssize_t>STRIP, stop - at)
-            memcpy(out + at, &self.history[2 * self.memory, at], count * sizeof(double))
-            for j in range(self.used):
-                simd.axpy(out + at, &self.history[self.memory + j, at], -self.weights[j], count)
-            at += count
-
-
-cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
-    cdef Mixing *job = <Mixing *>argument
-    cdef Py_ssize_t dim = (<Mixer>job.mixer).dim
-    (<Mixer>job.mixer).record(job, part_start(dim, part, parts), part_start(dim, part + 1, parts),
-                              job.found + part * 2 * MAX_MEMORY)
-    return DONE
-
-
-cdef Status combine_part(void *argument, int part, int parts) noexcept nogil:
-    cdef Mixing *job = <Mixing *>argument
-    cdef Py_ssize_t dim = (<Mixer>job.mixer).dim
-    (<Mixer>job.mixer).combine(job.out, part_start(dim, part, parts), part_start(dim, part + 1, parts))
-    return DONE
+            length = mix_step(&self.history, &excess[0], scale)
+            memcpy(&out[0], self.history.step, self.history.dim * sizeof(double))
+        return step, length

@@ -102,6 +102,8 @@ cdef class ShortBlowupKernel(ScatterKernel):
                 x[(whole * size + place) * lanes + edge % lanes] = pairs[member].x
         for edge in range(count):
             weights[edge] = 1 if own_weights == NULL else own_weights[first + edge]
+        for edge in range(count, groups * lanes):
+            weights[edge] = 0
         simd.series(x, groups, size, self.order - size, narrow(norm.fraction, norm.exponent), weights, out,
                     weights + GATHERED)
         for group in range(whole):

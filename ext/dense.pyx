@@ -6,7 +6,7 @@ which keeps four prefetch streams busy and shares the table's loads.
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from .cache cimport aligned
 from .kernel cimport Kernel
@@ -64,9 +64,12 @@ cdef class DenseKernel(Kernel):
         return products + sums + COMPENSATED_SUM + extended_range
 
     cdef void fill_table(self, double *table, const double *x, int degree) noexcept nogil:
-        cdef Py_ssize_t i, filled = 1
-        table[0] = 1
-        for _ in range(degree):
+        cdef Py_ssize_t i, filled = self.dim
+        if degree == 0:
+            table[0] = 1
+            return
+        memcpy(table, x, self.dim * sizeof(double))
+        for _ in range(degree - 1):
             for i in range(self.dim - 1, -1, -1):
                 simd.scale(table + i * filled, table, x[i], filled)
             filled *= self.dim

@@ -1,6 +1,7 @@
 """What the kernels over rows share: outputs beside their x, and short sums for indices that are in many rows."""
 
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
 
 from .cache cimport malloc_for_random_access
 from .pool cimport DONE, NO_MEMORY, Status
@@ -32,9 +33,10 @@ cdef class ScatterKernel(Kernel):
         cdef Py_ssize_t i, hubs = self.hubs.shape[0]
         cdef int64_t end
         cdef Pair *pairs = <Pair *>malloc_for_random_access(self.dim * sizeof(Pair))
-        cdef double *aside = <double *>calloc(2 * hubs + self.workspace, sizeof(double))
+        cdef double *aside = <double *>malloc((2 * hubs + self.workspace + 1) * sizeof(double))
         cdef Status status = NO_MEMORY
         if pairs != NULL and aside != NULL:
+            memset(aside, 0, 2 * hubs * sizeof(double))
             for i in range(self.dim):
                 pairs[i] = Pair(x[i], 0)
             while start < stop:

@@ -12,7 +12,7 @@ cdef class Kernel:
     # The longest chain of roundings in one output, and the output under which underflow could matter.
     cdef readonly double depth
     cdef readonly double floor
-    cdef int64_t grain  # the entries for which a thread pays
+    cdef readonly int64_t grain  # the entries for which a thread pays
 
     # `depth` is that of `add` on one range, and `terms` bounds the number of products that could underflow.
     cdef void describe(self, int order, Py_ssize_t dim, int64_t size, double depth, double terms)

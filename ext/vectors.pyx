@@ -1,9 +1,9 @@
 """The O(n) half of a step, for vectors whose powers stay inside a double's range."""
 
-from libc.math cimport INFINITY, log2, pow, sqrt
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY, NAN, exp, isnan, log, log2, pow, sqrt
 from libc.string cimport memcpy
 
-from .loops cimport simd
 from .pool cimport DONE, OUT_OF_RANGE
 from .sums cimport add_exactly
 
@@ -17,6 +17,9 @@ cdef enum:
 
 
 cdef bint in_range(double smallest, int order) noexcept nogil:
+    """Whether smallest^(order - 1) is over 2^-1000. The first test spares most calls the logarithm."""
+    if order <= 33 and smallest > 2.0 ** -31:
+        return True
     return smallest > 0 and log2(smallest) * (order - 1) > -1000
 
 
@@ -33,9 +36,9 @@ cdef Status advance_into(double *out, const double *x, const double *step, Py_ss
         if step == NULL:
             memcpy(out + at, x + at, count * sizeof(double))
         else:
-            simd.scan(step + at, count, steps)
+            scan(step + at, count, steps)
             simd.grow(out + at, x + at, step + at, count)
-        simd.scan(out + at, count, sizes)
+        scan(out + at, count, sizes)
     if steps[0] < -700 or steps[1] > 700 or sizes[0] < 1e-305 or sizes[1] > 1e305:
         return OUT_OF_RANGE
     simd.scale(out, out, 1 / sizes[1], n)
@@ -54,12 +57,12 @@ cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssiz
     for tile in range(tiles):
         at = tile * TILE
         count = min(<Py_ssize_t>TILE, n - at)
-        simd.scan(g + at, count, sizes)
+        scan(g + at, count, sizes)
         simd.power(powers, x + at, order - 1, count)
         add_exactly(&form, &form_error, simd.dot(g + at, x + at, count))
         add_exactly(&mass, &mass_error, simd.dot(powers, x + at, count))
         simd.divide(g + at, g + at, powers, count)
-        simd.scan(g + at, count, ratios)
+        scan(g + at, count, ratios)
     mass += mass_error
     measures.value = (form + form_error) / mass
     measures.least, measures.most = ratios[0], ratios[1]
@@ -84,6 +87,13 @@ cdef void normalise_into(double *out, const double *x, Py_ssize_t n, int order) 
         simd.power(out + at, x + at, order, count)
         add_exactly(&mass, &error, simd.total(out + at, count))
     simd.scale(out, x, pow(mass + error, -1.0 / order), n)
+
+
+cdef double residual_on_largest(double value, double relative, double log_largest) noexcept nogil:
+    if isnan(log_largest) or relative == 0 or value == 0:
+        return DBL_MAX if relative > DBL_MAX else relative
+    cdef double exponent = log(value) + log(relative) - log_largest
+    return exp(exponent if exponent < 709 else 709)  # which is about the largest double
 
 
 cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) except? NULL:
@@ -120,3 +130,8 @@ def normalise(const double[::1] x, int order):
     cdef double[::1] out = scaled
     normalise_into(&out[0], &x[0], x.shape[0], order)
     return scaled
+
+
+def scaled_residual(double value, double relative, log_largest):
+    """The paper's residual, on A / max(A); on A / value where the largest entry's logarithm is None."""
+    return residual_on_largest(value, relative, NAN if log_largest is None else log_largest)

@@ -4,6 +4,7 @@ class Kernel:
     order: int
     dim: int
     size: int
+    grain: int
     depth: float
     floor: float
     def contract(self, x: Floats, threads: int = 1) -> Floats: ...
