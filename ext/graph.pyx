@@ -1,7 +1,8 @@
 """Connectivity, straight from the rows: building a SciPy graph first costs more than many a whole solve."""
 
 from libc.math cimport INFINITY, exp, log, sqrt
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memset
 
 from .row_list cimport RowList, check_indices, check_table, row_begin, row_list, row_size
 
@@ -112,6 +113,52 @@ def strong_components(const int32_t[:, ::1] rows, Py_ssize_t dim):
                         break
                 count += 1
     return count, labels
+
+
+def is_small_and_irreducible(const double[::1] values, int order, Py_ssize_t dim, bint fortran):
+    """Whether a dense array has at most 64 indices, each of which depends on every other.
+
+    A set of indices is then one word. The array is read as rows along its fastest index.
+    """
+    cdef uint64_t depends_on[64]
+    cdef uint64_t in_row, outer_tails, everything
+    cdef int32_t outer[64]  # the row's other indices, the fastest first
+    cdef Py_ssize_t row, i, j, place
+    if dim > 64 or not 2 <= order <= 64:
+        return False
+    if dim < 1 or values.shape[0] != int(dim) ** <object>order:
+        raise ValueError("the values are not those of a cubical array")
+    memset(depends_on, 0, sizeof(depends_on))
+    memset(outer, 0, sizeof(outer))
+    for row in range(values.shape[0] // dim):
+        in_row = 0
+        for i in range(dim):
+            in_row |= <uint64_t>(values[row * dim + i] != 0) << i
+        outer_tails = 0
+        for place in range(order - 1 if fortran else order - 2):
+            outer_tails |= <uint64_t>1 << outer[place]
+        if fortran:  # each entry of the row has its own head
+            for i in range(dim):
+                if in_row >> i & 1:
+                    depends_on[i] |= outer_tails
+        elif in_row:
+            depends_on[outer[order - 2]] |= outer_tails | in_row
+        for place in range(order - 1):
+            outer[place] += 1
+            if outer[place] < dim:
+                break
+            outer[place] = 0
+
+    # Warshall's transitive closure.
+    for j in range(dim):
+        for i in range(dim):
+            if depends_on[i] >> j & 1:
+                depends_on[i] |= depends_on[j]
+    everything = ~<uint64_t>0 >> (64 - dim)
+    for i in range(dim):
+        if depends_on[i] | <uint64_t>1 << i != everything:
+            return False
+    return True
 
 
 def propagate(const int32_t[:, ::1] rows, int64_t[::1] needs, int row_needs):

@@ -7,7 +7,8 @@ from .dense import DenseKernel
 from .dense_derivative import DenseDerivative
 from .elimination import Elimination
 from .fields import gather_members, split_fields
-from .graph import cut_off_small_sinks, join_rows, propagate, strong_components, substitute
+from .fused_loop import FusedLoop
+from .graph import cut_off_small_sinks, is_small_and_irreducible, join_rows, propagate, strong_components, substitute
 from .incidence import IncidenceKernel
 from .jacobian import jacobian_factors
 from .kernel import Kernel
@@ -21,7 +22,7 @@ from .row_terms import RowTerms
 from .scan import extremes, plain_read
 from .sparse import SparseKernel
 from .stack import solve_stack, stack_depth
-from .vectors import advance, measure, normalise
+from .vectors import advance, measure, normalise, scaled_residual
 from .vocabulary import decode_words, parse_numerals
 from .wide_sum import contract_wide
 from .widening import widen
@@ -31,6 +32,7 @@ __all__ = [
     "DenseDerivative",
     "DenseKernel",
     "Elimination",
+    "FusedLoop",
     "IncidenceKernel",
     "Kernel",
     "KruskalKernel",
@@ -52,6 +54,7 @@ __all__ = [
     "instruction_set",
     "instruction_sets",
     "is_ascending",
+    "is_small_and_irreducible",
     "jacobian_factors",
     "join_rows",
     "measure",
@@ -61,6 +64,7 @@ __all__ = [
     "plain_read",
     "propagate",
     "restrict_rows",
+    "scaled_residual",
     "solve_stack",
     "sort_rows",
     "split_fields",

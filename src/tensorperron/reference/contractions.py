@@ -48,6 +48,8 @@ def fold_multiplicities(tuples: Array, values: Array) -> Array:
 
 
 class Kernel:
+    grain = 1 << 13  # the entries for which a thread would pay
+
     def _describe(self, order: int, dim: int, size: int, depth: float, terms: float) -> None:
         self.order, self.dim, self.size, self.depth = order, dim, size, depth
         self.floor = max(terms, 1) * FLOOR_PER_UNDERFLOW

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .contractions import DenseKernel, Kernel, KruskalKernel, MultiIndices, PackedKernel, fold_multiplicities
 from .derivatives import DenseDerivative, PackedDerivative
+from .fused_loop import FusedLoop
 from .incidence import IncidenceKernel
 from .linear import Elimination, Mixer
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
@@ -12,6 +13,7 @@ from .structure import (
     close_gaps,
     cut_off_small_sinks,
     is_ascending,
+    is_small_and_irreducible,
     join_rows,
     merge_rows,
     propagate,
@@ -23,13 +25,14 @@ from .structure import (
     upper_triangle,
 )
 from .text import decode_words, gather_members, parse_numerals, split_fields
-from .update import advance, extremes, measure, normalise, widen
+from .update import advance, extremes, measure, normalise, scaled_residual, widen
 
 __all__ = [
     "BlowupTerms",
     "DenseDerivative",
     "DenseKernel",
     "Elimination",
+    "FusedLoop",
     "IncidenceKernel",
     "Kernel",
     "KruskalKernel",
@@ -50,6 +53,7 @@ __all__ = [
     "gather_members",
     "instruction_set",
     "is_ascending",
+    "is_small_and_irreducible",
     "jacobian_factors",
     "join_rows",
     "measure",
@@ -58,6 +62,7 @@ __all__ = [
     "parse_numerals",
     "propagate",
     "restrict_rows",
+    "scaled_residual",
     "solve_stack",
     "sort_rows",
     "split_fields",

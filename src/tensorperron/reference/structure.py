@@ -69,6 +69,13 @@ def strong_components(rows: Array, dim: int) -> tuple[int, Array]:
     return _components(np.repeat(rows[:, 0], rows.shape[1] - 1), rows[:, 1:].ravel(), dim, "strong")
 
 
+def is_small_and_irreducible(values: Array, order: int, dim: int, fortran: bool) -> bool:
+    if dim > 64:
+        return False
+    nonzero = np.argwhere(values.reshape((dim,) * order, order="F" if fortran else "C"))
+    return strong_components(nonzero, dim)[0] == 1
+
+
 def propagate(rows: Array, needs: Array, row_needs: int) -> Array:
     fired, waves = np.zeros(len(needs), bool), [np.flatnonzero(needs == 0)]
     while len(waves[-1]):

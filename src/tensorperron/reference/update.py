@@ -44,3 +44,11 @@ def widen(lower: float, upper: float, relative: float, absolute: float) -> tuple
     lower = min(lower, sys.float_info.max) * (1 - relative) - absolute
     upper = upper * (1 + relative) + absolute
     return lower if lower > 0 else 0.0, math.inf if math.isnan(upper) else upper
+
+
+def scaled_residual(value: float, relative: float, log_largest: float | None) -> float:
+    """The paper's residual, on A / max(A); on A / λ where the entries are unknown."""
+    if log_largest is None or relative == 0 or value == 0:
+        return min(relative, sys.float_info.max)
+    exponent = math.log(value) + math.log(relative) - log_largest
+    return math.exp(exponent if exponent < 709 else 709)

@@ -1,0 +1,180 @@
+"""The compiled loop of the default method: contract, measure, test for the end and mix, with no GIL.
+
+It takes the steps of `methods/anderson.py` for as long as they go well. Where that method would fall back on safe
+steps, or x would leave the range of a double, the lap is over, and the driver goes on from its best point.
+
+A lap holds two points. A new one overwrites whichever is not the best, so no vector is ever copied.
+"""
+
+cimport cython
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, log
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+from .anderson cimport MAX_MEMORY, history_size, mix_step, new_history
+from .pool cimport DONE, NO_MEMORY, OUT_OF_RANGE, raise_if_failed
+from .vectors cimport advance_into, measure_into, optional_vector
+from .widening cimport widen_lower, widen_upper
+
+import numpy as np
+
+cdef object empty = np.empty
+
+cdef enum:
+    # A kernel's grain takes some tens of microseconds, so this many of them pass between two looks for Ctrl-C.
+    GRAINS_PER_LOOK = 1000
+    # The visits are allocated at the start, so their number is limited.
+    LONGEST_LAP = 1 << 20
+
+
+@cython.final
+cdef class FusedLoop:
+    """The loop on a kernel's contraction, with each output times its factor unless those are None.
+
+    An output under `floor` is out of range. The last four arguments are the constants of `methods/anderson.py`.
+    """
+
+    def __init__(self, Kernel kernel not None, const double[::1] factors, bint symmetric, double floor,
+                 double relative_error, double absolute_error, int memory, int patience, double diverged, double wild):
+        if not 1 <= memory <= MAX_MEMORY or kernel.dim < 1:
+            raise ValueError(f"the memory must be from 1 to {<int>MAX_MEMORY}, and the dimension positive")
+        self.kernel = kernel
+        self.factors = factors
+        self.is_rescaled = optional_vector(factors, kernel.dim) != NULL
+        self.symmetric = symmetric
+        self.floor = floor
+        self.widening = Widening(relative=relative_error, absolute=absolute_error)
+        self.memory = memory
+        self.patience = patience
+        self.diverged = diverged
+        self.wild = wild
+
+    cdef Status start(self, Lap *lap, const double *x, Goal goal) noexcept nogil:
+        cdef Py_ssize_t i, dim = self.kernel.dim
+        cdef Py_ssize_t for_history = history_size(dim, self.memory, goal.threads)
+        memset(lap, 0, sizeof(Lap))
+        lap.goal = goal
+        lap.goal.most_steps = max(0, min(goal.most_steps, <int64_t>LONGEST_LAP))
+        lap.room = <double *>malloc(
+            (for_history + 4 * dim) * sizeof(double) + (lap.goal.most_steps + 1) * sizeof(Visit))
+        if lap.room == NULL:
+            return NO_MEMORY
+        lap.history = new_history(lap.room, dim, self.memory, goal.threads)
+        for i in range(2):
+            lap.points[i].x = lap.room + for_history + 2 * i * dim
+            lap.points[i].excess = lap.points[i].x + dim
+        lap.visits = <Visit *>(lap.room + for_history + 4 * dim)
+        if x == NULL:
+            for i in range(dim):
+                lap.points[0].x[i] = 1
+            x = lap.points[0].x
+        return self.visit(lap, x, NULL)
+
+    cdef Status go_on(self, Lap *lap, int64_t steps) noexcept nogil:
+        cdef Status status = DONE
+        cdef Point *latest
+        cdef double length
+        while steps > 0 and status == DONE and not lap.is_over:
+            latest = &lap.points[lap.latest]
+            length = mix_step(&lap.history, latest.excess, 1.0 / (self.kernel.order - 1))
+            if length < self.wild or length < self.wild + spread_of(latest):
+                status = self.visit(lap, latest.x, lap.history.step)
+            else:
+                lap.is_over = True
+            steps -= 1
+        return status
+
+    cdef Status visit(self, Lap *lap, const double *x, const double *step) noexcept nogil:
+        """Make the point at x * exp(step), note it, and decide whether the lap is over."""
+        cdef Py_ssize_t i, dim = self.kernel.dim
+        cdef int order = self.kernel.order
+        cdef Point *point = &lap.points[1 - lap.best]
+        cdef double *g = point.excess  # which the contraction becomes
+        cdef Status status = advance_into(point.x, x, step, dim, order)
+        if status == DONE:
+            memset(g, 0, dim * sizeof(double))
+            status = self.kernel.add_threaded(point.x, 0, self.kernel.size, g, NULL, lap.goal.threads)
+        if status == DONE:
+            for i in range(dim if self.is_rescaled else 0):
+                g[i] *= self.factors[i]
+            status = measure_into(&point.measures, g, point.x, dim, order, self.floor)
+        if status != DONE:
+            lap.is_over = True
+            return DONE if status == OUT_OF_RANGE else status
+        lap.latest = 1 - lap.best
+
+        cdef Measures *found = &point.measures
+        cdef double lower = widen_lower(found.value if self.symmetric else found.least, self.widening)
+        cdef double upper = widen_upper(found.most, self.widening)
+        lap.met_goal = 1 - found.least / found.most <= lap.goal.gap or lower > lap.goal.over or upper < lap.goal.under
+        if lap.count:
+            lower = max(lower, lap.visits[lap.count - 1].lower)
+            upper = min(upper, lap.visits[lap.count - 1].upper)
+        lap.visits[lap.count] = Visit(value=found.value, lower=lower, upper=upper, residual=found.residual)
+        lap.count += 1
+
+        cdef Point *best = &lap.points[lap.best]
+        if lap.count == 1 or lap.met_goal or found.most / found.least < best.measures.most / best.measures.least:
+            lap.best = lap.latest
+            lap.idle_steps = 0
+        else:
+            lap.idle_steps += 1
+            lap.is_over = lap.idle_steps > self.patience or spread_of(point) > self.diverged * spread_of(best)
+        if lap.met_goal or lap.count > lap.goal.most_steps:
+            lap.is_over = True
+        return DONE
+
+    cdef tuple report(self, const Lap *lap):
+        if not lap.count:
+            return None
+        cdef const Point *best = &lap.points[lap.best]
+        cdef const Visit *visit
+        cdef Py_ssize_t i
+        visits = []
+        for i in range(lap.count):
+            visit = &lap.visits[i]
+            visits.append((visit.value, visit.lower, visit.upper, visit.residual))
+        cdef object measured = (
+            as_array(best.x, self.kernel.dim), as_array(best.excess, self.kernel.dim), best.measures.value,
+            best.measures.least, best.measures.most, best.measures.residual)
+        return measured, visits, lap.met_goal
+
+    def run(self, const double[::1] x, double gap, int64_t most_steps, int threads, double over=INFINITY,
+            double under=0):
+        """One lap from x, or from ones if that is None. Returns None if the start is out of range, and otherwise:
+
+        - the point that met the goal, or else the best, as (x, excess, value, least, most, residual);
+        - (value, lower, upper, residual) for the start and for each step;
+        - whether the goal was met.
+        """
+        cdef const double *start = optional_vector(x, self.kernel.dim)
+        cdef Goal goal = Goal(gap=gap, over=over, under=under, most_steps=most_steps, threads=threads)
+        cdef int64_t steps_per_look = 1 + GRAINS_PER_LOOK // (1 + self.kernel.size // max(self.kernel.grain, 1))
+        cdef Lap lap
+        cdef Status status
+        with nogil:
+            status = self.start(&lap, start, goal) or self.go_on(&lap, steps_per_look - 1)
+        try:
+            while status == DONE and not lap.is_over:
+                PyErr_CheckSignals()
+                with nogil:
+                    status = self.go_on(&lap, steps_per_look)
+            raise_if_failed(status)
+            return self.report(&lap)
+        finally:
+            free(lap.room)
+
+
+cdef inline double spread_of(const Point *point) noexcept nogil:
+    return log(point.measures.most / point.measures.least)
+
+
+cdef object as_array(const double *values, Py_ssize_t count):
+    cdef Py_buffer buffer  # a memoryview would take longer to make than the array
+    array = empty(count)
+    PyObject_GetBuffer(array, &buffer, PyBUF_WRITABLE)
+    memcpy(buffer.buf, values, count * sizeof(double))
+    PyBuffer_Release(&buffer)
+    return array

@@ -1,0 +1,22 @@
+from .._base.types import Floats
+from .kernel import Kernel
+
+_Measured = tuple[Floats, Floats, float, float, float, float]
+
+class FusedLoop:
+    def __init__(
+        self,
+        kernel: Kernel,
+        factors: Floats | None,
+        symmetric: bool,
+        floor: float,
+        relative_error: float,
+        absolute_error: float,
+        memory: int,
+        patience: int,
+        diverged: float,
+        wild: float,
+    ) -> None: ...
+    def run(
+        self, x: Floats | None, gap: float, most_steps: int, threads: int, over: float = ..., under: float = 0
+    ) -> tuple[_Measured, list[tuple[float, float, float, float]], bool] | None: ...
