@@ -18,6 +18,7 @@ from tensorperron._centrality.ranking import Ranking
 from tensorperron._hypergraph.hypergraph import edges_of
 from tensorperron._hypergraph.incidence import Incidence
 from tensorperron._radius.lp import on_the_sphere
+from tensorperron._solver import easy_certificate
 from tensorperron._solver.certificate import Certificate, certify, normalised_bounds
 from tensorperron._solver.driver import Run
 from tensorperron._solver.enclosure import narrow_bounds, relative_width
@@ -118,6 +119,28 @@ def test_normalising_a_certificate_allows_for_rounding(rng):
     x = Wide.of(rng.random(20))
     lower, upper = normalised_bounds(problem, x, x, np.array([0]))
     assert_between(lower, on_sphere(exact(x), 3), upper)
+
+
+def test_normalising_an_easy_certificate_allows_for_rounding(rng):
+    x = rng.random(20)
+    lower, upper = easy_certificate.normalised_bounds(x, x, 0, 3)
+    assert_between(lower, on_sphere(exact(x), 3), upper)
+
+
+def test_an_easy_certificate_holds_from_a_poor_vector(monkeypatch):
+    """With a margin too small to clear the vector's own ratios, only the checks tell which searches have failed."""
+    storage = storage_of(tp.SymmetricTensor.from_packed([1, 1, 1], 2, 2))
+    truth = on_sphere([1, 1], 2)
+    verdicts = set()
+    for factor, steps, start in itertools.product([0.01, 0.3, 1, 6], [0, 1, 30], [0.999, 1.001]):
+        monkeypatch.setattr(easy_certificate, "margin_for", lambda gap, _, factor=factor: factor * gap)
+        x = np.array([1, start]) / math.hypot(1, start)
+        certificate = easy_certificate.EasyCertificate(storage, 1e-15, steps, threads=1)
+        found = certificate.enclose(x, 1e-3, 1.999, 2.001, tol=0.5)
+        verdicts.add(found is None)
+        if found is not None:
+            assert_between(found[1], truth, found[2])
+    assert verdicts == {True, False}
 
 
 def test_a_new_norm_allows_for_rounding(rng):

@@ -23,6 +23,8 @@ class Blocks:
     @staticmethod
     def of_lowest(lowest: Ints) -> Blocks:
         """From the lowest index of each index's block."""
+        if not np.count_nonzero(lowest):
+            return Blocks.single(len(lowest))
         numbers = np.cumsum(lowest == np.arange(len(lowest)), dtype=np.int32)
         return Blocks(int(numbers[-1]), numbers[lowest] - 1)
 

@@ -17,6 +17,7 @@ from .._solver.driver import Run, Solution
 from .._solver.enclosure import TIED
 from .._solver.ratios import Ratios
 from .._solver.reducible import solve_each_block, solve_reducible
+from .._solver.shortcut import has_shortcut, solve_by_shortcut
 from .._solver.solve import Options, Solved, SolvedInFull, solve_in_full
 from .._solver.strategies import solve_irreducible
 from ..tensors.protocol.probing import probe_blocks
@@ -79,7 +80,8 @@ def components_of(storage: Storage, request: Request) -> Blocks | None:
         raise InvalidInputError("per_component needs a hypergraph or a tensor in symmetric storage")
     if not (storage.undirected and storage.dim):
         return None
-    storage, threads = storage.for_one_solve(), thread_count(request.options.threads)
+    storage = storage.for_one_solve()
+    threads = 1 if storage.is_small else thread_count(request.options.threads)
     return storage.find_blocks(threads) or probe_blocks(storage, threads)
 
 
@@ -106,6 +108,8 @@ def _solve(
     options = request.solver_options(largest_power)
     make_ratios = partial(Ratios, reach=reach)
     if blocks is None or blocks.count == 1:
+        if has_shortcut(storage, options):
+            return solve_by_shortcut(storage, options, labels, blocks, make_ratios)
         return solve_in_full(storage, options, labels, solve_irreducible if blocks else None, make_ratios)
 
     def strategy(run: Run, storage: Storage, start: Floats | Wide) -> Solution:

@@ -28,10 +28,13 @@ def full_range(found: SolvedInFull, storage: Storage, options: Options, reach: f
     enclosure = found.enclosure
     if enclosure is not None and enclosure.wide is not None:
         return FullRange(enclosure.wide.vector, (enclosure.wide.lower, enclosure.wide.upper))
-    bounds = None if enclosure is None else (Wide.of(enclosure.lower), Wide.of(enclosure.upper))
+    result = found.solved.result
+    bounds = None
+    if result.vector_lower is not None and result.vector_upper is not None:
+        bounds = Wide.of(result.vector_lower), Wide.of(result.vector_upper)
     if found.support is not None:
         return FullRange(_embedded(found.support, storage.dim), bounds)
-    return FullRange(_of_tied_blocks(found.solved.result.vector, storage, options, reach), bounds)
+    return FullRange(_of_tied_blocks(result.vector, storage, options, reach), bounds)
 
 
 def _embedded(support: Support, dim: int) -> Wide:

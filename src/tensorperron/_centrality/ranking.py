@@ -11,6 +11,7 @@ from .._base.blocks import Blocks
 from .._base.depths import LOG_OF_A_DOUBLE, PAIRWISE_SUM
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide, raised_depth
+from .._kernels import kernels
 from .._result import Result
 from .._solver.enclosure import narrow_bounds, relative_width
 from .._solver.problem import SMALLEST_NORMAL
@@ -20,6 +21,10 @@ _SHARE = 3  # a block's share is a quotient, and so is that of its order among a
 _DIVISION_AND_PRODUCT = 2
 _WIDENING = 2  # the factor, and the product with it
 _SCALING_DEPTH = PAIRWISE_SUM + _SHARE + _DIVISION_AND_PRODUCT + _WIDENING
+_DOWNWARDS = 1 - _SCALING_DEPTH * ROUNDOFF
+_UPWARDS = 1 + _SCALING_DEPTH * ROUNDOFF
+# Between this and its inverse, no entry over a sum of others leaves the normal doubles.
+_SAFE_RANGE = 1e140
 
 
 class Ranking(NamedTuple):
@@ -52,6 +57,8 @@ class Ranking(NamedTuple):
         """Scaled so that each block adds up to its share."""
         if not len(self.scores):
             return self
+        if blocks is None and (ranking := self._shared_in_range()):
+            return ranking
         blocks = blocks or Blocks.single(len(self.scores))
         shares = np.broadcast_to(shares, blocks.count)
 
@@ -67,9 +74,21 @@ class Ranking(NamedTuple):
             raise FloatingPointError("the solve gave a vector that holds a NaN, so there are no scores")
         if self.lower is None or self.upper is None:
             return Ranking(scores)
-        lower = over_sum(self.lower, self.upper) * (1 - _SCALING_DEPTH * ROUNDOFF)
-        upper = over_sum(self.upper, self.lower) * (1 + _SCALING_DEPTH * ROUNDOFF)
+        lower = over_sum(self.lower, self.upper) * _DOWNWARDS
+        upper = over_sum(self.upper, self.lower) * _UPWARDS
         return Ranking.within(scores, lower, upper, is_zero=self.upper == 0)
+
+    def _shared_in_range(self) -> Ranking | None:
+        """The usual case, in a quarter of the time: one block, whose bounds are far from 0 and from overflow."""
+        if self.lower is None or self.upper is None:
+            return None
+        least, most = kernels.extremes(np.concatenate([self.scores, self.lower, self.upper]))
+        if not 1 / _SAFE_RANGE < least <= most < _SAFE_RANGE:  # a NaN makes the most infinite
+            return None
+        lower = self.lower * (_DOWNWARDS / self.upper.sum())
+        upper = np.minimum(self.upper * (_UPWARDS / self.lower.sum()), 1)
+        scores = self.scores / self.scores.sum()
+        return Ranking(np.minimum(np.maximum(scores, lower), upper), lower, upper)
 
     @staticmethod
     def within(scores: Floats, lower: Floats, upper: Floats, is_zero: Mask) -> Ranking:

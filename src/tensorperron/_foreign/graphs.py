@@ -18,7 +18,9 @@ class Graph(NamedTuple):
 def networkx_graph(thing: Any) -> Graph:
     """The attribute 'weight' is used, or the one that a view was asked for."""
     if hasattr(thing, "is_directed"):
-        graph, nodes, triples = thing, list(thing), list(thing.edges(data="weight", default=1))
+        graph = thing
+        nodes = list(thing)
+        triples = thing.edges(data="weight", default=1)
     else:
         view, nodes = getattr(thing, "_viewer", thing), []
         if "Edge" not in type(view).__name__:
@@ -27,7 +29,8 @@ def networkx_graph(thing: Any) -> Graph:
         attribute = "weight" if isinstance(attribute, bool) else attribute
         default = getattr(thing, "_default", None)
         chosen = getattr(thing, "_nbunch", None)
-        triples = list(view(chosen, data=attribute, default=1 if default is None else default))
+        triples = view(chosen, data=attribute, default=1 if default is None else default)
+    triples = list(iter(triples))  # asking a view for its length would walk the edges twice
     weights = [weight for _, _, weight in triples]
     unweighted = all(type(weight) is int and weight == 1 for weight in weights)
     return Graph([triple[:2] for triple in triples], None if unweighted else weights, nodes, graph.is_directed())

@@ -13,7 +13,8 @@ from .._kernels.scans import checked_vector
 from .._result import ConvergenceError, Result
 from .._solver.problem import Tally, TensorProblem
 from .._solver.ratios import Ratios
-from .._solver.solve import Options, Solved, solve
+from .._solver.shortcut import has_shortcut, solve_by_shortcut
+from .._solver.solve import Options, Solved, solve_in_full
 from ..methods.base import Method
 from ..tensors.tensor import Tensor, labels_of, storage_of
 from .inputs import solvable
@@ -106,7 +107,9 @@ def spectral_radius(
     """
     options = Options(method, tol, stop, max_iter, x0, threads, callback, progress, strict, checkpoint, vector_tol)
     tensor = solvable(A)
-    solved = solve(storage_of(tensor), options, labels_of(tensor))
+    storage = storage_of(tensor)
+    solver = solve_by_shortcut if has_shortcut(storage, options) else solve_in_full
+    solved = solver(storage, options, labels_of(tensor)).solved
     if solved.result.upper == 0 and _is_directed_graph(tensor):
         warn(ZERO_RADIUS)
     return proved(solved, options)

@@ -139,6 +139,13 @@ class Result:
         return self.vector_lower / self.vector_upper.sum(), np.minimum(self.vector_upper / self.vector_lower.sum(), 1)
 
 
+def quick_result(**fields: Any) -> Result:
+    """A Result from all its fields. A frozen class's constructor would take a tenth of a small solve."""
+    result = object.__new__(Result)
+    vars(result).update(fields)
+    return result
+
+
 class ConvergenceError(RuntimeError):
     """A solve ended short of its tolerance.
 

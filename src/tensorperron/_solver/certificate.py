@@ -17,8 +17,9 @@ from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from ..methods.problem import ROUNDOFF, Point
 from ..tensors.rescaled import Rescaled
-from .driver import Run, iterate
+from .driver import Run
 from .goals import EveryBlock
+from .laps import iterate_from
 from .problem import SMALLEST_NORMAL, TensorProblem
 from .stop_rules import BoundsRule
 
@@ -37,6 +38,11 @@ def margin_for(gap: float, error: float) -> float:
     """How far the radius is moved, so that it clears the ratios of x and the rounding with room to spare."""
     # The factors only steer the search: whatever it finds is checked.
     return 6 * gap + 8 * error
+
+
+def first_margin(tol: float, share: float, order: float) -> float:
+    """The margin that would give bounds within tol, if no index were far from a pin with that share."""
+    return tol * share * (order - 1) / 8
 
 
 def aside(run: Run, problem: TensorProblem, gap: float) -> Run:
@@ -91,8 +97,9 @@ def _beyond(
         return bool(found.all())
 
     own_run = aside(run, nudged, run.stop.settled_gap(problem.error))
-    first = nudged.at(start.narrow() if np.abs(start.exponent).max() < 1000 else start)  # doubles are quicker
-    keep_what_proves(iterate(own_run, nudged, first, keep_what_proves).point)
+    first = start.narrow() if np.abs(start.exponent).max() < 1000 else start  # doubles are quicker
+    limit = {"over" if nudges[0] > 0 else "under": float(limits[0])}  # for the compiled loop, which takes one block
+    keep_what_proves(iterate_from(own_run, nudged, first, keep_what_proves, **limit).point)
     return vector, found
 
 

@@ -9,14 +9,17 @@ import numpy as np
 
 from .._base.types import Floats, Ints
 from .._base.wide import Wide
+from .._kernels import kernels
 from ..methods.anderson import Anderson
-from ..methods.auto import Auto, NodaFirst
+from ..methods.auto import Auto, NodaFirst, mixing_budget
 from ..tensors.principal import restrict
-from .certificate import aside, certify, margin_for
+from .certificate import aside, certify, first_margin, margin_for
 from .driver import Run, Solution, Support, iterate
+from .easy_certificate import EasyCertificate
 from .goals import EveryBlock
+from .laps import may_run_laps
 from .pins import choose_pins
-from .problem import SMALLEST_NORMAL
+from .problem import SMALLEST_NORMAL, Scope
 
 TIED = "several blocks tie for the largest radius, as far as rounding can tell, so the vector is not unique"
 _ILL_CONDITIONED = "parts of the input are so weakly linked, or so nearly tied, that rounding could shift their balance"
@@ -38,12 +41,14 @@ class Enclosure(NamedTuple):
     lower: Floats
     upper: Floats
     doubt: str | None  # why the bounds are wider than was asked
-    wide: WideEnclosure | None = None  # None if no proof was tried
+    wide: WideEnclosure | None = None  # None if no proof was tried, or the doubles have lost nothing
 
 
 def relative_width(lower: Floats, upper: Floats) -> float:
-    counted = ~(upper <= _TINY)
-    width = float((1 - lower[counted] / upper[counted]).max(initial=0))
+    if kernels.extremes(upper)[0] <= _TINY:
+        counted = ~(upper <= _TINY)
+        lower, upper = lower[counted], upper[counted]
+    width = 1 - float((lower / upper).min(initial=1))
     return 1.0 if math.isnan(width) else width
 
 
@@ -71,6 +76,9 @@ def enclose(run: Run, solution: Solution, tol: float) -> Enclosure:
     dim = len(vector)
     if solution.failure or support is None:
         return Enclosure(vector, np.zeros(dim), np.ones(dim), _NOT_CONVERGED if solution.failure else TIED)
+    if easy := _enclose_easily(run, support, tol):
+        vector, lower, upper = (Scope(support.indices).embed(values, dim) for values in easy)
+        return Enclosure(vector=vector, lower=lower, upper=upper, doubt=None)
     indices = np.arange(dim) if support.indices is None else support.indices
     on_support = np.zeros(dim)
     on_support[indices] = 1  # which stands for the blocks of one index
@@ -85,6 +93,22 @@ def enclose(run: Run, solution: Solution, tol: float) -> Enclosure:
             doubt = _ILL_CONDITIONED
     lower, upper = narrow_bounds(wide.lower, wide.upper)
     return Enclosure(vector=np.clip(vector, lower, upper), lower=lower, upper=upper, doubt=doubt, wide=wide)
+
+
+def _enclose_easily(run: Run, support: Support, tol: float) -> tuple[Floats, Floats, Floats] | None:
+    """Tried only where the compiled loop had no trouble with the solve itself."""
+    point = support.point
+    tally = run.record.tally
+    if point is None or support.blocks is not None or tally.failed_laps or isinstance(point.x, Wide):
+        return None
+    problem = run.problem(support.storage)
+    if problem.dim == 1 or not may_run_laps(run, problem):
+        return None
+    most_steps = int(min(mixing_budget(problem.jacobian_cost), run.max_iter))
+    certificate = EasyCertificate(support.storage, problem.error, most_steps, run.threads)
+    enclosed = certificate.enclose(problem.normalised(point), point.gap, *problem.ratios.bounds(point), tol)
+    tally.contractions += certificate.contractions
+    return enclosed
 
 
 def _parts(support: Support) -> list[tuple[Ints, Support]]:
@@ -107,7 +131,7 @@ def _enclose_part(run: Run, support: Support, tol: float) -> tuple[Floats, WideE
     upper = Wide.of(1.0)
     certificate = None
     pins, shares = choose_pins(problem, point)
-    margin = tol * shares.min() * (problem.power - 1) / 8  # what would do if nothing were far from the pins
+    margin = first_margin(tol, shares.min(), problem.power)
     for _ in range(3):
         gap = max((margin - margin_for(0, error)) / 6, error / 2)
         if point.gap > gap:

@@ -14,7 +14,7 @@ from .._base.wide import Wide
 from .._kernels import kernels
 from ..methods.newton import product_kernel
 from ..methods.problem import ROUNDOFF, Point
-from ..tensors.protocol.storage import Storage
+from ..tensors.protocol.storage import Measured, Storage
 from .rounding import Widening
 
 # With this many entries a pass waits for memory, and with this many indices for each axis its rows are long enough
@@ -67,11 +67,20 @@ class Ratios:
     def fused_step(self, x: Floats, step: Floats | None, threads: int) -> Point | None:
         """The point at x * exp(step) from one compiled call, for one block; None if doubles cannot hold it."""
         found = self.storage.step(x, step, threads)
-        if found is None:
-            return None
+        return None if found is None else self.point_of(found)
+
+    def point_of(self, found: Measured) -> Point:
         x, excess, value, least, most, residual = found
-        lower = value if self.symmetric else least
-        return Point(x, excess, value, lower, most, 1 - least / most, math.log(most / least), residual, None)
+        return Point(
+            x=x,
+            excess=excess,
+            value=value,
+            lower=value if self.symmetric else least,
+            upper=most,
+            gap=1 - least / most,
+            spread=math.log(most / least),
+            residual=residual,
+        )
 
     def linearised_step(self, x: Floats, step: Floats | None, threads: int) -> Point | None:
         """The fused step, from a pass that forms the derivative. That rounds more, so its bounds are wider."""

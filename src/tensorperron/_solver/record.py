@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from .._base.types import Floats, Labels, label_list
+from .._kernels import kernels
 from .._result import Result, Step
 from ..methods.problem import Point
 from ..tensors.protocol.storage import Storage
 from .problem import Tally, TensorProblem
-from .stop_rules import scaled_residual
+
+# What the compiled loop notes of a point: its value, the best bounds until then, and its residual before scaling.
+Visit = tuple[float, float, float, float]
+
+# A Step from the tuple of its fields, in a third of the time that its own constructor takes.
+step_of = partial(tuple.__new__, Step)
 
 
 class Record:
@@ -28,6 +35,17 @@ class Record:
     def add(self, problem: TensorProblem, point: Point) -> bool:
         """Note a point, and say whether its step is new. After blocks are dropped, a step is noted again."""
         lower, upper = problem.ratios.bounds(point)
+        return self._note(problem, point.value, lower, upper, point.residual)
+
+    def add_lap(self, problem: TensorProblem, visits: list[Visit]) -> None:
+        """Note and count the start and the steps of a lap of the compiled loop."""
+        first_step = self.iterations
+        for step, visit in enumerate(visits, first_step):
+            self.iterations = step
+            self.tally.contractions += 1
+            self._note(problem, *visit)
+
+    def _note(self, problem: TensorProblem, value: float, lower: float, upper: float, residual: float) -> bool:
         if lower > self.lower:
             self.lower = lower
         if upper < self.upper:
@@ -35,9 +53,7 @@ class Record:
         is_new = len(self._rows) == self.iterations
         if not is_new:
             del self._rows[-1], self._history[self.iterations :]
-        self._rows.append(
-            (self.iterations, self.tally.contractions, point.value, self.lower, self.upper, point.residual)
-        )
+        self._rows.append((self.iterations, self.tally.contractions, value, self.lower, self.upper, residual))
         return is_new
 
     def aside(self, storage: Storage) -> Record:
@@ -55,10 +71,10 @@ class Record:
         lower, upper, history = self.lower, self.upper, self._history
         log_largest = self._storage.log_largest
         for step, count, value, low, high, relative in self._rows[len(history) :]:
-            residual = scaled_residual(value, relative, log_largest)
+            residual = kernels.scaled_residual(value, relative, log_largest)
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.
             low, high = low if low < lower else lower, high if high > upper else upper
-            history.append(Step(step, count, value, low, high, residual))
+            history.append(step_of((step, count, value, low, high, residual)))
         return Result(
             value=min(max(point.value, lower), upper),
             vector=vector,
@@ -68,7 +84,7 @@ class Record:
             method=self._method_name,
             iterations=self.iterations,
             contractions=max(self.tally.contractions, self._storage.calls),
-            residual=scaled_residual(point.value, point.residual, log_largest),
+            residual=kernels.scaled_residual(point.value, point.residual, log_largest),
             history=history.copy(),
             labels=None if self._labels is None else label_list(self._labels),
         )

@@ -18,6 +18,7 @@ from ..tensors.principal import restrict
 from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, Support, iterate
 from .goals import LARGEST_BLOCK, EveryBlock, Goal
+from .laps import iterate_from
 from .problem import Scope, TensorProblem
 from .substitution import substituted
 
@@ -111,7 +112,7 @@ def _drop_settled_blocks(
 
     while True:
         problem = run.problem(storage, blocks, goal, scope)
-        outcome = iterate(run, problem, problem.at(x), worth_dropping)
+        outcome = iterate_from(run, problem, x, worth_dropping)
         yield problem, outcome
         if not outcome.paused:
             return

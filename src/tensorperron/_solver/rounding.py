@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
-from .._base.depths import COMPENSATED_SUM
+from .._base.depths import COMPENSATED_SUM, LIBRARY_CALL
 from .._kernels import kernels
 from ..methods.problem import ROUNDOFF
 from ..tensors.protocol.storage import Storage
@@ -51,3 +52,11 @@ class Widening(NamedTuple):
 
     def widen(self, lower: float, upper: float) -> tuple[float, float]:
         return kernels.widen(lower, upper, self.relative, self.absolute)
+
+
+def normalised_depth(dim: int, order: int) -> float:
+    """Of an entry from `kernels.normalise`, where the largest entry is about 1, so that underflows do not count."""
+    powers_and_sum = (order - 1 + min(dim, _RAYLEIGH_SUM)) / order  # the root shrinks their errors
+    rounded_exponent = math.log(dim) / order + 1  # the sum is at most dim, and its logarithm magnifies that rounding
+    product = 1
+    return powers_and_sum + rounded_exponent + LIBRARY_CALL + product

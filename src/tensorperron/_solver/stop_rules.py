@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import copy
 import math
-import sys
 from typing import Any
 
 from .._base.checks import number_between
 from .._base.errors import InvalidInputError
+from .._kernels import kernels
 from ..methods.problem import Point
 from ..tensors.protocol.storage import Storage
 
@@ -110,7 +110,7 @@ class ResidualRule(StopRule):
     name = "residual"
 
     def distance(self, point: Point) -> float:
-        return scaled_residual(point.value, point.residual, self.storage.log_largest)
+        return kernels.scaled_residual(point.value, point.residual, self.storage.log_largest)
 
     def is_met(self, point: Point, error: float) -> bool:
         return self.distance(point) <= self.fraction * self.tol
@@ -122,16 +122,12 @@ class ResidualRule(StopRule):
         return self.distance(point)
 
 
+def checked_tol(tol: Any) -> float | None:
+    return None if tol is None else number_between(tol, "tol", 0, math.inf)
+
+
 def stop_rule(name: Any, storage: Storage, tol: Any) -> StopRule:
-    tol = None if tol is None else number_between(tol, "tol", 0, math.inf)
+    tol = checked_tol(tol)
     if not (isinstance(name, str) and name in ("bounds", "residual")):
         raise InvalidInputError(f"unknown stop rule {name!r}: choose 'bounds' or 'residual'")
     return BoundsRule(storage, tol) if name == "bounds" else ResidualRule(storage, tol)
-
-
-def scaled_residual(value: float, relative: float, log_largest: float | None) -> float:
-    """The paper's residual, on A / max(A); on A / λ where the entries are unknown."""
-    if log_largest is None or relative == 0 or value == 0:
-        return min(relative, sys.float_info.max)
-    exponent = math.log(value) + math.log(relative) - log_largest
-    return math.exp(exponent if exponent < 709 else 709)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from .._base.blocks import Blocks
 from .._base.types import Floats
 from .._base.wide import Wide
-from ..methods.auto import first_point
 from ..tensors.protocol.probing import probe_blocks, require_accuracy
 from ..tensors.protocol.storage import Storage
 from .driver import Outcome, Run, Solution, Support, iterate
+from .laps import iterate_from
 from .problem import TensorProblem
 from .reducible import solve_reducible
 
@@ -21,7 +22,14 @@ _STEPS_BEFORE_PROBING = 50
 
 def solve_irreducible(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
     problem = run.problem(storage)
-    return _solution(problem, iterate(run, problem, first_point(run.method, problem, start)))
+    return solution_of(problem, iterate_from(run, problem, start))
+
+
+def solve_by_blocks(run: Run, storage: Storage, start: Floats | Wide, blocks: Blocks) -> Solution:
+    """`solve_dominant`, where the blocks are already known."""
+    if blocks.count == 1:
+        return solve_irreducible(run, storage, start)
+    return solve_reducible(run, storage, blocks, start)
 
 
 def solve_dominant(run: Run, storage: Storage, start: Floats | Wide) -> Solution:
@@ -34,7 +42,7 @@ def solve_dominant(run: Run, storage: Storage, start: Floats | Wide) -> Solution
             run, problem, problem.at(start), lambda now: record.iterations >= _STEPS_BEFORE_PROBING or now.spread > 600
         )
         if not outcome.paused and (outcome.failure is None or record.iterations >= run.max_iter):
-            return _solution(problem, outcome)
+            return solution_of(problem, outcome)
         if not isinstance(outcome.point.x, Wide):
             require_accuracy(storage, outcome.point.x, run.stop.tol, run.threads)
         blocks, resume = probe_blocks(storage, run.threads), outcome.point.x
@@ -52,14 +60,14 @@ def solve_through_stand_in(run: Run, storage: Storage, start: Floats | Wide) -> 
     if stand_in is not None and (blocks := stand_in.find_blocks(run.threads)) and blocks.count == 1:
         cheap, problem = run.problem(stand_in), run.problem(storage)
         cheap.error = max(cheap.error, problem.error)  # so that it goes far enough for the true one
-        start = iterate(run.tightened(0.99), cheap, first_point(run.method, cheap, start)).point.x
+        start = iterate_from(run.tightened(0.99), cheap, start).point.x
         run.record.forget_bounds()
         outcome = iterate(run, problem, problem.at(start), pause=lambda _: True)
         if not outcome.paused:
-            return _solution(problem, outcome)
+            return solution_of(problem, outcome)
     return solve_dominant(run, storage, start)
 
 
-def _solution(problem: TensorProblem, outcome: Outcome) -> Solution:
+def solution_of(problem: TensorProblem, outcome: Outcome) -> Solution:
     point = outcome.point
     return Solution(point, problem.normalised(point), outcome.failure, Support(problem.storage, point.x, point=point))

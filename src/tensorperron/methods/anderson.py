@@ -10,10 +10,14 @@ from .base import Method
 from .power_like import power_like_step
 from .problem import Point, Problem
 
+# Steps that are mixed by default. Fewer take more contractions on real data, and more cost memory for little gain.
+MEMORY = 10
 # A point whose ratios spread this many times further than the best one's is given up.
-_DIVERGED = 10
+DIVERGED = 10
 # Where the ratios no longer respond, the fit is noise and its steps grow without limit.
-_WILD = 1000
+WILD = 1000
+# Mixing is given up after this many steps with no better point, for each step that it remembers.
+PATIENCE_PER_SLOT = 5
 
 
 class Anderson(Method):
@@ -39,7 +43,7 @@ class Anderson(Method):
 
     name = "anderson"
 
-    def __init__(self, memory: int = 10) -> None:
+    def __init__(self, memory: int = MEMORY) -> None:
         self.memory = whole_number(memory, "memory", 1, 64)
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
@@ -47,11 +51,11 @@ class Anderson(Method):
         scale, best, idle, safe_steps = 1 / (problem.power - 1), point, 0, 1
         while True:
             step, length = mixer.mix(point.excess, scale)
-            mixed = problem.try_move(point, step) if length < _WILD + point.spread else None
+            mixed = problem.try_move(point, step) if length < WILD + point.spread else None
             if mixed is not None:
                 yield (point := mixed)
                 best, idle = (point, 0) if point.spread < best.spread else (best, idle + 1)
-            if mixed is None or point.spread > _DIVERGED * best.spread or idle > 5 * self.memory:
+            if mixed is None or point.spread > DIVERGED * best.spread or idle > PATIENCE_PER_SLOT * self.memory:
                 # Safe steps never lose ground, and there are more after each failure: so this converges.
                 mixer.forget()
                 for _ in range(safe_steps):

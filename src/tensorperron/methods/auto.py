@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-import math
 from collections.abc import Generator, Iterator
 
 from .._base.errors import OutOfRangeError
@@ -19,13 +18,11 @@ from .problem import Point, Problem
 Stage = Generator[Point, None, Point]
 
 _ANDERSON = Anderson()
-# Anderson's rate is first judged after this many steps; Noda takes about this many to finish.
-_TRIAL_STEPS = 24
-_NODA_STEPS = 6
+# Anderson's first turn lasts as long as this many of Noda's steps would, and is never shorter than the second.
+_NODA_STEPS_OF_MIXING = 1.5
+_LEAST_MIXING = 24
 _MOST_HALVINGS = 10
 _ROUGH_STEPS = 14
-# The spread that progress is projected to.
-_GOAL = 1e-10
 
 
 class Auto(Method):
@@ -46,8 +43,10 @@ class Auto(Method):
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         if problem.newton_pays:
             point = yield from newton_points(problem, point)
+        budget = mixing_budget(problem.jacobian_cost)
         for attempt in itertools.count(1):
-            point = yield from _mix(problem, point, _TRIAL_STEPS * attempt**2)
+            steps = budget - problem.mixed_steps if attempt == 1 else budget * attempt**2
+            point = yield from _mix(problem, point, steps)
             if attempt == 1:
                 point = yield from _solve_roughly(problem, point)
             point = yield from _solve_linearised(problem, point, 100 * attempt)
@@ -69,18 +68,19 @@ def first_point(method: Method, problem: Problem, x: Floats | Wide) -> Point:
     return problem.at(x)
 
 
-def _mix(problem: Problem, best: Point, least_steps: int) -> Stage:
-    """Anderson, until the steps that it still needs, or has taken, cost more than Noda's would."""
-    budget, spreads = _NODA_STEPS * problem.jacobian_cost, [best.spread]
-    for steps, point in enumerate(_ANDERSON.points(problem, best), 1):
+def mixing_budget(jacobian_cost: float) -> float:
+    """The steps that Anderson gets before Noda is tried."""
+    return max(_LEAST_MIXING, _NODA_STEPS_OF_MIXING * jacobian_cost)
+
+
+def _mix(problem: Problem, best: Point, steps: float) -> Stage:
+    points = _ANDERSON.points(problem, best)
+    while steps >= 1:
+        point = next(points)
         yield point
         if point.spread < best.spread:
             best = point
-        spreads.append(best.spread)
-        if steps >= least_steps and steps >= budget / 20:
-            rate = math.log(spreads[steps // 2] / best.spread) / (steps - steps // 2) if best.spread else 0
-            if steps > budget or math.log(max(best.spread / _GOAL, 10)) > rate * budget:
-                break
+        steps -= 1
     return best
 
 

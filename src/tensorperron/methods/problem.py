@@ -52,6 +52,7 @@ class Problem:
     jacobian_cost: float  # in contractions
     settled_gap = 1e-10  # the relative distance under which ratios count as equal
     newton_pays = False  # whether `linearised` costs little more than `move`
+    mixed_steps = 0  # of Anderson's, which the compiled loop has taken before the method starts
 
     def at(self, x: Floats | Wide) -> Point:
         """The point at x: one contraction."""

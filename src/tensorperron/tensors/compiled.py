@@ -20,8 +20,14 @@ class Compiled(Storage):
     def build_kernel(self, extra_depth: float = 0) -> None:
         """`extra_depth` counts the roundings that went into the numbers that the kernel reads."""
         kernel = self.kernel = self.new_kernel()
-        self.order, self.dim = kernel.order, kernel.dim
-        self.rounding, self.extra_depth = Rounding(kernel.depth + extra_depth, kernel.floor), extra_depth
+        self.order = kernel.order
+        self.dim = kernel.dim
+        self.extra_depth = extra_depth
+        self.rounding = Rounding(kernel.depth + extra_depth, kernel.floor)
+        self.is_small = kernel.dim > 0 and kernel.size <= kernel.grain
+
+    def whole_kernel(self) -> tuple[kernels.Kernel, None]:
+        return self.kernel, None
 
     def contract(self, x: Floats, threads: int) -> Floats:
         return self.kernel.contract(x, threads)

@@ -54,7 +54,7 @@ def new_dense(order: int, dim: int) -> Floats:
 
 def is_mapped(array: Any) -> bool:
     """Whether an array lies in a file, and so may be larger than memory."""
-    while isinstance(array, np.ndarray | memoryview):
+    while isinstance(array, (np.ndarray, memoryview)):  # a union would be built anew at each call
         array = array.base if isinstance(array, np.ndarray) else array.obj
     return isinstance(array, mmap.mmap)
 

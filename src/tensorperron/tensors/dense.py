@@ -51,10 +51,13 @@ class Dense(Compiled, SumOfParts):
         self._start = first * self.dim ** (array.ndim - 1)
         self._extremes: tuple[float, float] | None = None
         self.build_kernel()
-        # A matrix is its own derivative, of which the solver makes copies.
-        is_small_matrix = array.shape == (self.dim, self.dim) and self.dim <= 4096 and not is_mapped(array)
-        self.has_derivative = is_small_matrix or suits_a_derivative(self.order, self.dim)
         self.stored_entries = array.size
+
+    @property
+    def has_derivative(self) -> bool:  # type: ignore[override]
+        # A matrix is its own derivative, of which the solver makes copies.
+        is_small_matrix = self.array.shape == (self.dim, self.dim) and self.dim <= 4096 and not is_mapped(self.array)
+        return is_small_matrix or suits_a_derivative(self.order, self.dim)
 
     def new_kernel(self) -> kernels.Kernel:
         return kernels.DenseKernel(flat_view(self.array), self.array.ndim, self.dim, self.fortran, self._start)
@@ -81,6 +84,10 @@ class Dense(Compiled, SumOfParts):
         if self._extremes is None:
             return Storage.step(self, x, step, threads)
         return self.kernel.step(x, step, threads)
+
+    def whole_kernel(self) -> tuple[kernels.Kernel, None]:
+        self.check()
+        return self.kernel, None
 
     def derivative(self, x: Floats, threads: int) -> Floats:
         self.check(threads)
@@ -134,6 +141,9 @@ class Dense(Compiled, SumOfParts):
     def find_blocks(self, threads: int) -> Blocks | None:
         if self.check(threads)[0] > 0:
             return Blocks.single(self.dim)
+        flat = flat_view(self.array)
+        if self.is_small and kernels.is_small_and_irreducible(flat, self.order, self.dim, self.fortran):
+            return Blocks.single(self.dim)
         if kernels.strong_components(self._sample()[0], self.dim)[0] == 1:  # mostly, those connect everything
             return Blocks.single(self.dim)
         sparse = self.for_blocks()
@@ -164,14 +174,19 @@ class Dense(Compiled, SumOfParts):
     def is_symmetric(self, exactly: bool) -> bool:
         return not find_asymmetry(self.array, None) if exactly else self._nearly_symmetric
 
-    def stand_in(self, threads: int) -> Storage | None:
+    @property
+    def is_worth_packing(self) -> bool:
+        """Whether it is large, seems symmetric, and leaves room for a packed copy."""
         array = self.array
         if self.order == 2 or array.size < _WORTH_PACKING or array.nbytes > usable_memory() // 2:
-            return None
-        if is_mapped(array) or not sample_is_symmetric(array):
+            return False
+        return not is_mapped(array) and sample_is_symmetric(array)
+
+    def stand_in(self, threads: int) -> Storage | None:
+        if not self.is_worth_packing:
             return None
         try:
-            return packed_from_array(array, threads)
+            return packed_from_array(self.array, threads)
         except (InvalidInputError, MemoryError):
             return None  # the dense path names the first bad entry
 

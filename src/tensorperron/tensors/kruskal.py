@@ -57,8 +57,11 @@ class Kruskal(Storage):
 
     @property
     def kernel(self) -> kernels.Kernel:
-        """For C's calls without the GIL. It rounds no more than `contract`, but has no extended range."""
+        """For the loops that run without the GIL. It rounds no more than `contract`, but has no extended range."""
         return kernels.KruskalKernel(self.head, np.array(self.tails), self.weights, self.repeats)
+
+    def whole_kernel(self) -> tuple[kernels.Kernel, None]:
+        return self.kernel, None
 
     def contract(self, x: Floats, threads: int) -> Floats:
         with np.errstate(all="ignore"):

@@ -9,6 +9,7 @@ import numpy as np
 from .._base.blocks import Blocks
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
+from .._kernels import kernels
 from .principal import restrict
 from .protocol.contraction import Rounding
 from .protocol.storage import Storage
@@ -28,7 +29,7 @@ class Rescaled(Storage):
         self.order, self.dim, self.has_exact_jacobian = inner.order, inner.dim, inner.has_exact_jacobian
         shift_term = inner.order + 1  # x^(m-1) by squaring or by pow, and its product with the shift
         depth = max(inner.rounding.depth, shift_term) + _SUM + _IN_A_FACTOR + _PRODUCT
-        self.rounding = Rounding(depth, inner.rounding.floor * max(float(factors.max()), 1))
+        self.rounding = Rounding(depth, inner.rounding.floor * max(kernels.extremes(factors)[1], 1))
 
     @property
     def undirected(self) -> bool:
@@ -38,6 +39,13 @@ class Rescaled(Storage):
         g = self._inner.contract(x, threads)
         with np.errstate(all="ignore"):
             return self._factors * (g + self._shift * x ** (self.order - 1) if self._shift else g)
+
+    def whole_kernel(self) -> tuple[kernels.Kernel, Floats] | None:
+        inner = self._inner.whole_kernel()
+        # A kernel's own floor may be above its storage's, and the factors would raise that too.
+        if inner is None or inner[1] is not None or self._shift or inner[0].floor > self._inner.rounding.floor:
+            return None
+        return inner[0], self._factors
 
     def contract_wide(self, x: Wide, within: Ints | None, threads: int) -> Wide:
         g = self._inner.contract_wide(x, within, threads)

@@ -31,6 +31,8 @@ class Storage(BlockStructure, Jacobian, Derivative, Entries):
     takes_negative_x = True
     # The contractions made so far, in a storage that counts them because probing may make many.
     calls = 0
+    # Whether a contraction is so quick that one thread does it, and that the driver's own time would show.
+    is_small = False
 
     def step(self, x: Floats, step: Floats | None, threads: int) -> Measured | None:
         """Move to x * exp(step) and measure it; None if that needs more range than a double has."""
@@ -39,6 +41,10 @@ class Storage(BlockStructure, Jacobian, Derivative, Entries):
             return None
         found = kernels.measure(moved, self.contract(moved, threads), self.order, self.rounding.floor)
         return None if found is None else (moved, *found)
+
+    def whole_kernel(self) -> tuple[kernels.Kernel, Floats | None] | None:
+        """For the compiled loop: a kernel that computes the contraction, and factors for its outputs or None."""
+        return None
 
     def for_one_solve(self) -> Storage:
         """The same tensor in its best form for solving, with any state that one solve must keep to itself."""

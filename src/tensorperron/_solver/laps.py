@@ -1,0 +1,76 @@
+"""Laps of the compiled loop, which takes the default method's steps for as long as they go well.
+
+A lap stands for the first steps of a run. Its points go into the record, and the driver judges the last of them, or
+goes on from the best.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .._base.types import Floats
+from .._base.wide import Wide
+from .._kernels import kernels
+from ..methods.anderson import DIVERGED, MEMORY, PATIENCE_PER_SLOT, WILD
+from ..methods.auto import Auto, first_point, mixing_budget
+from ..methods.problem import Point
+from ..tensors.protocol.storage import Measured, Storage
+from .driver import Outcome, Run, iterate
+from .problem import TensorProblem
+from .ratios import Ratios
+from .record import Visit
+from .rounding import Widening
+from .stop_rules import BoundsRule
+
+
+class Lap(NamedTuple):
+    best: Measured  # the point that met the goal, or else the one whose ratios are closest
+    visits: list[Visit]  # the start, and each step
+    met_goal: bool
+
+
+def fused_loop(storage: Storage, symmetric: bool, widening: Widening) -> kernels.FusedLoop | None:
+    """None if no kernel computes the storage's whole contraction."""
+    whole = storage.whole_kernel()
+    if whole is None:
+        return None
+    kernel, factors = whole
+    floor = max(storage.rounding.floor, kernel.floor)
+    patience = PATIENCE_PER_SLOT * MEMORY
+    return kernels.FusedLoop(kernel, factors, symmetric, floor, *widening, MEMORY, patience, DIVERGED, WILD)
+
+
+def may_run_laps(run: Run, problem: TensorProblem) -> bool:
+    """The loop knows one method, one stop rule and one kind of ratios, on one block, and calls no watcher."""
+    is_default = type(run.method) is Auto and type(run.stop) is BoundsRule and type(problem.ratios) is Ratios
+    return is_default and not run.watchers and problem.blocks.count == 1 and not problem.newton_pays
+
+
+def iterate_from(
+    run: Run,
+    problem: TensorProblem,
+    start: Floats | Wide,
+    pause: Callable[[Point], bool] | None = None,
+    over: float = math.inf,
+    under: float = 0,
+) -> Outcome:
+    """`iterate` from a vector, beginning with a lap where one can be run.
+
+    A lap does not ask `pause`. It ends early only once the radius is proved to be over or under the given limits.
+    """
+    if may_run_laps(run, problem) and not isinstance(start, Wide):
+        ratios = problem.ratios
+        if loop := fused_loop(problem.storage, ratios.symmetric, ratios.widening):
+            steps = min(mixing_budget(problem.jacobian_cost), run.max_iter - run.record.iterations)
+            if lap := loop.run(start, run.stop.settled_gap(problem.error), int(steps), run.threads, over, under):
+                return iterate_after(run, problem, Lap(*lap), pause)
+    return iterate(run, problem, first_point(run.method, problem, start), pause)
+
+
+def iterate_after(run: Run, problem: TensorProblem, lap: Lap, pause: Callable[[Point], bool] | None = None) -> Outcome:
+    run.record.add_lap(problem, lap.visits)
+    run.record.tally.failed_laps += not lap.met_goal
+    problem.mixed_steps = len(lap.visits) - 1
+    return iterate(run, problem, problem.ratios.point_of(lap.best), pause)

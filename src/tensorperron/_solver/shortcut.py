@@ -1,0 +1,129 @@
+"""A whole solve as one lap of the compiled loop, with no driver around it.
+
+Setting the driver up takes several times as long as solving a small tensor. So small tensors from Python, and most
+from C, come here first. Whatever the lap does not finish goes to the driver, with the lap as its first steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from .._base.blocks import Blocks
+from .._base.checks import number_between, thread_count
+from .._base.types import Floats, Labels, label_list
+from .._base.wide import Wide
+from .._kernels import kernels
+from .._kernels.scans import checked_vector
+from .._result import Result, quick_result
+from ..methods.auto import Auto
+from ..tensors.protocol.storage import Storage
+from .driver import Run, Solution, Support
+from .easy_certificate import EasyCertificate
+from .laps import Lap, fused_loop, iterate_after
+from .ratios import Ratios
+from .record import step_of
+from .rounding import Widening
+from .solve import Options, Solved, SolvedInFull, solve_in_full
+from .stop_rules import CLOSEST_GAP, DEFAULT_TOL, WIDENING, checked_tol
+from .strategies import solution_of, solve_by_blocks
+
+# The steps of such a lap. A small tensor that needs more mostly needs hundreds, and Noda is then quicker.
+MOST_STEPS = 75
+
+
+def has_shortcut(storage: Storage, options: Options) -> bool:
+    """Whether the tensor is small, the method and its stop rule are the default, and nothing watches the steps."""
+    if not storage.is_small or type(options.method) is not str or type(options.stop) is not str:
+        return False
+    if options.callback is not None or options.progress or options.checkpoint is not None or options.watchers:
+        return False
+    return options.method == Auto.name and options.stop == "bounds" and options.max_iter is None
+
+
+def solve_by_shortcut(
+    storage: Storage,
+    options: Options,
+    labels: Labels | None,
+    blocks: Blocks | None = None,
+    make_ratios: Callable[[Storage], Ratios] = Ratios,
+) -> SolvedInFull:
+    """`solve_in_full`, for a storage and options that `has_shortcut` allows."""
+    tol = checked_tol(options.tol) or DEFAULT_TOL
+    if options.threads is not None:
+        thread_count(options.threads)  # only to check it, since one thread does all
+    start = None if options.x0 is None else checked_vector(options.x0, storage.dim, "x0", positive=True)
+    blocks = blocks or storage.find_blocks(1)
+    assert blocks is not None
+
+    found = None
+    widening = Widening.of(storage, storage.symmetric)
+    error = widening.relative
+    if blocks.count == 1 and tol >= (WIDENING + CLOSEST_GAP) * error:
+        loop = fused_loop(storage, storage.symmetric, widening)
+        found = loop and loop.run(start, tol - WIDENING * error, MOST_STEPS, 1)
+    if not found:
+        return solve_in_full(storage, options, labels, partial(solve_by_blocks, blocks=blocks), make_ratios)
+
+    lap = Lap(*found)
+    result = _result_of(lap, storage, labels, error, options.vector_tol) if lap.met_goal else None
+    if result is None:
+        return solve_after(lap, storage, options, labels, make_ratios)
+    return SolvedInFull(Solved(result, None), Support(storage, lap.best[0]))
+
+
+def solve_after(
+    lap: Lap,
+    storage: Storage,
+    options: Options,
+    labels: Labels | None = None,
+    make_ratios: Callable[[Storage], Ratios] = Ratios,
+) -> SolvedInFull:
+    """The driver's solve of a weakly irreducible tensor, with the lap as its first steps."""
+
+    def strategy(run: Run, storage: Storage, _: Floats | Wide) -> Solution:
+        problem = run.problem(storage)
+        return solution_of(problem, iterate_after(run, problem, lap))
+
+    return solve_in_full(storage, options, labels, strategy, make_ratios)
+
+
+def _result_of(
+    lap: Lap, storage: Storage, labels: Labels | None, error: float, vector_tol: float | None
+) -> Result | None:
+    """None if the vector's bounds are wanted, and are not easy to prove."""
+    log_largest = storage.log_largest
+    scaled_residual = kernels.scaled_residual
+    history = [
+        step_of((step, step + 1, value, lower, upper, scaled_residual(value, residual, log_largest)))
+        for step, (value, lower, upper, residual) in enumerate(lap.visits)
+    ]
+    iterations, contractions, value, lower, upper, residual = history[-1]
+    x, _, _, least, most, _ = lap.best
+    vector = kernels.normalise(x, storage.order)
+
+    vector_lower = vector_upper = None
+    if vector_tol is not None:
+        certificate = EasyCertificate(storage, error, MOST_STEPS, threads=1)
+        vector_tol = number_between(vector_tol, "vector_tol", 0, 1)
+        enclosed = certificate.enclose(vector, 1 - least / most, lower, upper, vector_tol)
+        if enclosed is None:
+            return None
+        vector, vector_lower, vector_upper = enclosed
+        contractions += certificate.contractions
+
+    return quick_result(
+        value=min(max(value, lower), upper),
+        vector=vector,
+        lower=lower,
+        upper=upper,
+        converged=True,
+        method=Auto.name,
+        iterations=iterations,
+        contractions=contractions,
+        residual=residual,
+        history=history,
+        labels=None if labels is None else label_list(labels),
+        vector_lower=vector_lower,
+        vector_upper=vector_upper,
+    )
