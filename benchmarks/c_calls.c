@@ -14,11 +14,15 @@ static double now(void) {
 
 typedef struct { tp_tensor *tensor; long solves; } Work;
 
-static void *solve_for_a_second(void *argument) {
+static void *solve_for_a_while(void *argument) {
     Work *work = argument;
     tp_options options = {NULL, 0, 0, NULL, 1};
-    for (double end = now() + 1; now() < end; work->solves++)
-        if (tp->solve(work->tensor, &options, NULL, NULL, NULL)) exit(1);
+    tp_result result;
+    double vector[300];
+    long solves = 0; /* counted here, since the threads' totals share a line of the cache */
+    for (double end = now() + 0.5; now() < end; solves++)
+        if (tp->solve(work->tensor, &options, &result, vector, NULL)) exit(1);
+    work->solves = solves;
     return NULL;
 }
 
@@ -26,7 +30,7 @@ static double solves_per_second(tp_tensor *tensor, int count) {
     Work work[2] = {{tensor, 0}, {tensor, 0}};
     pthread_t threads[2];
     double began = now();
-    for (int i = 0; i < count; i++) pthread_create(threads + i, NULL, solve_for_a_second, work + i);
+    for (int i = 0; i < count; i++) pthread_create(threads + i, NULL, solve_for_a_while, work + i);
     for (int i = 0; i < count; i++) pthread_join(threads[i], NULL);
     return (work[0].solves + work[1].solves) / (now() - began);
 }
@@ -46,7 +50,7 @@ int main(void) {
         for (int64_t at = 0; at < size; at++) values[at] = rand() / (double)RAND_MAX;
         if (tp->packed(values, 3, n, &tensor, NULL)) return 1;
         one = solves_per_second(tensor, 1), two = solves_per_second(tensor, 2);
-        printf("| Packed (3,%d) | %.0f | %.0f | %.2f |\n", (int)n, one, two, two / one);
+        printf("%d %.1f %.1f\n", (int)n, one, two);
         tp->release(tensor);
         free(values);
     }

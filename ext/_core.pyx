@@ -1,21 +1,23 @@
-"""The C API of include/tensorperron.h. Contractions and steps run here; the rest goes to the package _capi.
+"""The C API of include/tensorperron.h. Contractions, steps and easy solves run here; the rest goes to _capi.
 
 Compiled programs find the table as tensorperron._core._C_API, so this module keeps its name.
 """
 
 from cpython.pycapsule cimport PyCapsule_New
 from cpython.ref cimport Py_DECREF, Py_INCREF
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, memset, strncpy
+from libc.string cimport memcpy, memset, strcmp, strncpy
 
 cimport tensorperron_api as c
 
+from ._compiled.fused_loop cimport FusedLoop, Goal, Lap, Visit
 from ._compiled.kernel cimport Kernel
 from ._compiled.loops cimport simd
 from ._compiled.pool cimport DONE, NO_MEMORY, OUT_OF_RANGE, Status
-from ._compiled.vectors cimport Measures, advance_into, measure_into, normalise_into
+from ._compiled.vectors cimport Measures, advance_into, measure_into, normalise_into, residual_on_largest, scan
+from ._compiled.widening cimport Widening, widen_lower, widen_upper
 
 from importlib import import_module
 
@@ -31,8 +33,13 @@ cdef class Handle:
     cdef object tensor
     cdef Kernel kernel
     cdef bint symmetric, takes_negative_x
-    cdef double error, slack
+    cdef Widening widening
     cdef int threads
+    # For solves without the GIL: the fields of `Shortcut` in _capi/calls.py. The loop is None if there is none.
+    cdef FusedLoop loop
+    cdef int64_t most_steps
+    cdef double default_tol, least_tol, kept_for_widening
+    cdef double log_largest  # NaN if it is unknown
 
 
 cdef class Pointer:
@@ -95,8 +102,16 @@ cdef int open_handle(str maker, tuple arguments, c.tp_tensor **out, c.tp_error *
     try:
         handle, half = Handle(), python_half()
         handle.tensor = getattr(half, maker)(*arguments)
-        (handle.kernel, handle.symmetric, handle.takes_negative_x, handle.error, handle.slack,
+        (handle.kernel, handle.symmetric, handle.takes_negative_x, handle.widening.relative, handle.widening.absolute,
          handle.threads) = half.constants(handle.tensor)
+        shortcut = half.shortcut(handle.tensor)
+        if shortcut is not None:
+            handle.loop = shortcut.loop
+            handle.most_steps = shortcut.most_steps
+            handle.default_tol = shortcut.default_tol
+            handle.least_tol = shortcut.least_tol
+            handle.kept_for_widening = shortcut.kept_for_widening
+            handle.log_largest = NAN if shortcut.log_largest is None else shortcut.log_largest
     except BaseException as exception:
         return report_exception(error, exception)
     Py_INCREF(handle)
@@ -199,8 +214,8 @@ cdef Status step_handle(Handle handle, const double *x, double *work, double *fo
         if result != NULL:
             result.value, result.residual = found.value, found.residual
             result.min_ratio, result.max_ratio = found.least, found.most
-            result.lower = (found.value if handle.symmetric else found.least) * (1 - handle.error) - handle.slack
-            result.upper = found.most * (1 + handle.error) + handle.slack
+            result.lower = widen_lower(found.value if handle.symmetric else found.least, handle.widening)
+            result.upper = widen_upper(found.most, handle.widening)
     return status
 
 
@@ -223,13 +238,13 @@ cdef int copy_out(double *out, const double[::1] values) except -1:
 
 
 cdef int solve_tensor(tensor, const c.tp_options *given, c.tp_result *result, double *vector, c.tp_error *error,
-                      vector_tol=None, double *lower=NULL, double *upper=NULL) except -1:
+                      vector_tol=None, double *lower=NULL, double *upper=NULL, lap=None) except -1:
     cdef c.tp_options options = c.tp_options(NULL, 0, 0, NULL, 0)
     if given != NULL:
         options = given[0]
     method = b"" if options.method == NULL else <bytes>options.method
     answer, failure = python_half().solve_for_c(tensor, method, options.tol, options.max_iter, pointer(options.x0),
-                                                options.threads, vector_tol)
+                                                options.threads, vector_tol, lap)
     if result != NULL:
         result.value, result.lower, result.upper = answer.value, answer.lower, answer.upper
         result.residual, result.converged = answer.residual, answer.converged
@@ -240,14 +255,85 @@ cdef int solve_tensor(tensor, const c.tp_options *given, c.tp_result *result, do
     return report_status(error, DONE) if failure is None else report_exception(error, failure)
 
 
-cdef int c_solve(const c.tp_tensor *tensor, const c.tp_options *options, c.tp_result *result,
-                 double *vector, c.tp_error *error) noexcept with gil:
-    if tensor == NULL:
-        return report(error, c.TP_INVALID_INPUT, "the tensor is NULL")
+cdef int solve_in_python(Handle handle, const Lap *lap, const c.tp_options *options, c.tp_result *result,
+                         double *vector, c.tp_error *error) noexcept with gil:
+    """Unless the lap is NULL, the driver goes on from it."""
     try:
-        return solve_tensor((<Handle><void *>tensor).tensor, options, result, vector, error)
+        steps_so_far = None if lap == NULL else handle.loop.report(lap)
+        return solve_tensor(handle.tensor, options, result, vector, error, None, NULL, NULL, steps_so_far)
     except BaseException as exception:
         return report_exception(error, exception)
+
+
+cdef bint plan_lap(Handle handle, const c.tp_options *given, Goal *goal) noexcept nogil:
+    """Whether the compiled loop can begin the solve. If an option is wrong, Python says why."""
+    cdef c.tp_options options = c.tp_options(NULL, 0, 0, NULL, 0)
+    cdef double extremes[2]
+    if handle.loop is None:
+        return False
+    if given != NULL:
+        options = given[0]
+    if options.method != NULL and options.method[0] != 0 and strcmp(options.method, "auto") != 0:
+        return False
+    cdef double tol = handle.default_tol if options.tol == 0 else options.tol
+    if not handle.least_tol <= tol < INFINITY or options.max_iter < 0 or options.threads < 0:
+        return False
+    if options.x0 != NULL:
+        extremes[:] = [INFINITY, 0]
+        scan(options.x0, handle.kernel.dim, extremes)
+        if extremes[0] <= 0 or extremes[1] == INFINITY:
+            return False
+    goal.gap = tol - handle.kept_for_widening
+    goal.over = INFINITY
+    goal.under = 0
+    goal.most_steps = min(options.max_iter, handle.most_steps) if options.max_iter else handle.most_steps
+    goal.threads = options.threads if options.threads else handle.threads
+    return True
+
+
+cdef void write_result(Handle handle, const Lap *lap, c.tp_result *result, double *vector) noexcept nogil:
+    cdef const Visit *last = &lap.visits[lap.count - 1]
+    if result != NULL:
+        result.value = min(max(last.value, last.lower), last.upper)
+        result.lower = last.lower
+        result.upper = last.upper
+        result.residual = residual_on_largest(last.value, last.residual, handle.log_largest)
+        result.iterations = lap.count - 1
+        result.contractions = lap.count
+        result.converged = True
+    if vector != NULL:
+        normalise_into(vector, lap.points[lap.best].x, handle.kernel.dim, handle.kernel.order)
+
+
+cdef int solve_handle(Handle handle, const c.tp_options *options, c.tp_result *result, double *vector,
+                      c.tp_error *error) noexcept nogil:
+    cdef Goal goal
+    cdef Lap lap
+    cdef int code
+    cdef const double *start = NULL
+    if not plan_lap(handle, options, &goal):
+        return solve_in_python(handle, NULL, options, result, vector, error)
+    if options != NULL:
+        start = options.x0
+    cdef Status status = handle.loop.start(&lap, start, goal)
+    if status == DONE:
+        status = handle.loop.go_on(&lap, goal.most_steps)
+    if status != DONE:
+        code = report_status(error, status)
+    elif lap.met_goal:
+        write_result(handle, &lap, result, vector)
+        code = report_status(error, DONE)
+    else:
+        code = solve_in_python(handle, &lap, options, result, vector, error)
+    free(lap.room)
+    return code
+
+
+cdef int c_solve(const c.tp_tensor *tensor, const c.tp_options *options, c.tp_result *result,
+                 double *vector, c.tp_error *error) noexcept nogil:
+    if tensor == NULL:
+        return report(error, c.TP_INVALID_INPUT, "the tensor is NULL")
+    return solve_handle(<Handle><void *>tensor, options, result, vector, error)
 
 
 cdef int c_solve_vector(const c.tp_tensor *tensor, const c.tp_options *options, double vector_tol,

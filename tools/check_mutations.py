@@ -142,7 +142,13 @@ FAULTS = [
     ),
     Fault("series: the tree's windows", "ext/product_tree.pyx", "2.0 ** -90", "2.0 ** -30", SERIES),
     Fault("series: what quadrature leaves out", "ext/quadrature.pyx", "2.0 ** -53", "2.0 ** -25", SERIES),
-    Fault("C: a step's bounds", "ext/_core.pyx", " * (1 + handle.error)", "", "tests/capi/test_c_api.py::test_the_api"),
+    Fault(
+        "C: a step's bounds",
+        "ext/_core.pyx",
+        "widen_upper(found.most, handle.widening)",
+        "found.most",
+        "tests/capi/test_c_api.py::test_the_api",
+    ),
     Fault(
         "sparse: folded weights",
         f"{PACKAGE}/tensors/sparse.py",
@@ -449,14 +455,14 @@ FAULTS = [
     Fault(
         "scores: scaling the lower",
         f"{PACKAGE}/_centrality/ranking.py",
-        " * (1 - _SCALING_DEPTH * ROUNDOFF)",
+        " - _SCALING_DEPTH * ROUNDOFF",
         "",
         ALLOWANCES + "scaling_scores_allows_for_rounding",
     ),
     Fault(
         "scores: scaling the upper",
         f"{PACKAGE}/_centrality/ranking.py",
-        " * (1 + _SCALING_DEPTH * ROUNDOFF)",
+        " + _SCALING_DEPTH * ROUNDOFF",
         "",
         ALLOWANCES + "scaling_scores_allows_for_rounding",
     ),
@@ -529,6 +535,34 @@ FAULTS = [
         "STACK_FLOOR 0x1p-900",
         "STACK_FLOOR 0",
         STACK + "underflow_does_not_reach_the_bounds",
+    ),
+    Fault(
+        "easy certificate: not past the limit",
+        f"{PACKAGE}/_solver/easy_certificate.py",
+        "not (lower > over or upper < under)",
+        "False",
+        ALLOWANCES + "an_easy_certificate_holds_from_a_poor_vector",
+    ),
+    Fault(
+        "easy certificate: normalising the lower",
+        f"{PACKAGE}/_solver/easy_certificate.py",
+        " * (1 - rounding)",
+        "",
+        ALLOWANCES + "normalising_an_easy_certificate_allows_for_rounding",
+    ),
+    Fault(
+        "easy certificate: normalising the upper",
+        f"{PACKAGE}/_solver/easy_certificate.py",
+        " * (1 + rounding)",
+        "",
+        ALLOWANCES + "normalising_an_easy_certificate_allows_for_rounding",
+    ),
+    Fault(
+        "loop: the upper bound",
+        "ext/fused_loop.pyx",
+        "widen_upper(found.most, self.widening)",
+        "found.most",
+        "tests/kernels/test_fused_loop.py::test_a_lap_ends_at_its_limits",
     ),
 ]
 

@@ -156,7 +156,13 @@ static void threads(void) {
 
 static void *steps_alone(void *tensor) {
     double x[] = {1, 1}, g[2];
+    const tp_options options = {"auto", 1e-12, 50, x, 1};
+    tp_result result;
     REQUIRE(!tp->contract(tensor, x, g, 0, NULL) && !tp->step(tensor, x, x, NULL, 0, NULL));
+    REQUIRE(!tp->solve(tensor, NULL, NULL, NULL, NULL) && !tp->solve(tensor, &options, &result, g, NULL));
+    REQUIRE(result.converged && result.contractions == result.iterations + 1);
+    REQUIRE(result.lower <= 5 && 5 <= result.upper && result.upper - result.lower <= 5e-12);
+    REQUIRE(fabs(g[0] - sqrt(0.2)) < 1e-11 && fabs(g[1] - sqrt(0.8)) < 1e-11);
     return NULL;
 }
 
@@ -168,6 +174,24 @@ static void without_gil(void) {
     pthread_create(&id, NULL, steps_alone, tensor);
     pthread_join(id, NULL); /* which would never return if the other thread wanted the GIL */
     PyGILState_Release(state);
+}
+
+/* The compiled loop cannot finish a long path, nor a solve of one step. Python goes on from it, with its counts. */
+static void falling_back(void) {
+    enum { NODES = 400 };
+    int64_t members[2 * (NODES - 1)], offsets[NODES];
+    const tp_options one_step = {NULL, 0, 1, NULL, 0};
+    const double radius = 2 * cos(acos(-1.0) / (NODES + 1));
+    tp_tensor *path;
+    tp_result result;
+    for (int node = 0; node < NODES; node++) offsets[node] = 2 * node;
+    for (int at = 0; at < 2 * (NODES - 1); at++) members[at] = (at + 1) / 2;
+    REQUIRE(!tp->hypergraph(members, offsets, NULL, NODES - 1, NODES, &path, NULL));
+    REQUIRE(!tp->solve(path, NULL, &result, NULL, NULL) && result.lower <= radius && radius <= result.upper);
+    REQUIRE(result.upper - result.lower <= 2e-10 && result.contractions > result.iterations && result.iterations > 24);
+    REQUIRE(tp->solve(path, &one_step, &result, NULL, NULL) == TP_NOT_CONVERGED);
+    REQUIRE(result.iterations == 1 && result.contractions == 2 && result.lower <= radius && radius <= result.upper);
+    tp->release(path);
 }
 
 /* Run with PYTHONMALLOC=malloc, so that Python's objects are counted too. */
@@ -228,6 +252,7 @@ int main(int count, char **arguments) {
     else if (!strcmp(arguments[1], "errors")) errors();
     else if (!strcmp(arguments[1], "threads")) threads();
     else if (!strcmp(arguments[1], "without_gil")) without_gil();
+    else if (!strcmp(arguments[1], "falling_back")) falling_back();
     else if (!strcmp(arguments[1], "leaks")) leaks();
 #if TP_API_VERSION >= 2
     else if (!strcmp(arguments[1], "version_2")) version_2();

@@ -45,7 +45,9 @@ def program(tmp_path_factory):
     return build(TOP / "tests" / "capi" / "api.c", tmp_path_factory.mktemp("c"))
 
 
-@pytest.mark.parametrize("part", ["answers", "rounding", "errors", "threads", "without_gil", "leaks", "version_2"])
+@pytest.mark.parametrize(
+    "part", ["answers", "rounding", "errors", "threads", "without_gil", "falling_back", "leaks", "version_2"]
+)
 def test_the_api(program, part):
     done = subprocess.run(
         [program, part], env=os.environ | {"PYTHONMALLOC": "malloc"}, capture_output=True, timeout=300

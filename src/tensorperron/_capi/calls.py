@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,22 @@ from .._base.errors import InvalidInputError
 from .._base.types import Floats
 from .._hypergraph.edges import Edges
 from .._hypergraph.hypergraph import hypergraph_of
+from .._kernels import kernels
 from .._radius.spectral import spectral_radius
 from .._result import ConvergenceError, Result
+from .._solver.laps import Lap, fused_loop
+from .._solver.record import Visit
 from .._solver.rounding import Widening
+from .._solver.shortcut import MOST_STEPS, solve_after
+from .._solver.solve import Options
+from .._solver.stop_rules import CLOSEST_GAP, DEFAULT_TOL, WIDENING
+from ..methods.auto import mixing_budget
 from ..tensors.cubical import require_array
-from ..tensors.dense import DenseTensor
+from ..tensors.dense import Dense, DenseTensor
 from ..tensors.kruskal import KruskalTensor
 from ..tensors.operator import TensorOperator
-from ..tensors.packed import SymmetricTensor, packed_size
+from ..tensors.packed import Packed, SymmetricTensor, packed_size
+from ..tensors.protocol.storage import Measured, Storage
 from ..tensors.sparse import SparseTensor
 from ..tensors.tensor import Tensor, storage_of
 
@@ -28,6 +36,12 @@ from ..tensors.tensor import Tensor, storage_of
 Pointer = Callable[[int], memoryview | None]
 
 _INVALID_INPUT, _NOT_CONVERGED, _NO_MEMORY, _CALLBACK_FAILED, _FAILED = 1, 2, 3, 5, 6
+
+# Past this many entries Newton's steps may pay, and the GIL is free nearly all the time anyway. Finding the blocks
+# of a larger tensor when it is made would also delay callers who only contract it.
+_MOST_ENTRIES_FOR_A_SHORTCUT = 10**7
+# Up to this many entries a full array stays in the L1 cache, and its long rows beat the packed kernel's short ones.
+_QUICKER_UNPACKED = 4096
 
 
 class CallbackError(Exception):
@@ -105,19 +119,76 @@ def constants(tensor: Tensor) -> tuple[Any, bool, bool, float, float, int]:
     return storage.kernel, storage.symmetric, storage.takes_negative_x, *errors, thread_count(None)
 
 
-def solve_for_c(
-    tensor: Tensor, method: bytes, tol: float, max_iter: int, x0: Pointer, threads: int, vector_tol: float | None
-) -> tuple[Result, ConvergenceError | None]:
+class Shortcut(NamedTuple):
+    """What `solve` needs to run a lap of the compiled loop without the GIL."""
+
+    loop: kernels.FusedLoop
+    most_steps: int
+    default_tol: float
+    least_tol: float  # under which only the driver knows how far to go
+    kept_for_widening: float  # the ratios must agree to the tolerance less this
+    log_largest: float | None
+
+
+def shortcut(tensor: Tensor) -> Shortcut | None:
+    """None if the tensor is reducible, or has a quicker way than Anderson's steps."""
+    storage = storage_of(tensor)
+    kernel, _ = storage.whole_kernel()
+    if kernel.size > _MOST_ENTRIES_FOR_A_SHORTCUT or (isinstance(storage, Dense) and storage.is_worth_packing):
+        return None
     try:
-        result = spectral_radius(
-            tensor,
-            method=method.decode("ascii", "replace") or "auto",
-            tol=tol or None,
-            max_iter=max_iter or None,
-            x0=None if x0(0) is None else _array(x0, tensor.dim, np.float64, "x0"),
-            threads=threads or None,
-            vector_tol=vector_tol,
-        )
+        blocks = storage.find_blocks(thread_count(None))
+        log_largest = storage.log_largest
+    except (InvalidInputError, MemoryError):  # a solve reports those, and a contraction need not
+        return None
+    if blocks is None or blocks.count > 1:
+        return None
+
+    widening = Widening.of(storage, storage.symmetric)
+    loop = fused_loop(_quickest_form(tensor), storage.symmetric, widening)
+    assert loop is not None
+    return Shortcut(
+        loop=loop,
+        most_steps=int(max(MOST_STEPS, mixing_budget(storage.jacobian_cost()))),
+        default_tol=DEFAULT_TOL,
+        least_tol=(WIDENING + CLOSEST_GAP) * widening.relative,
+        kept_for_widening=WIDENING * widening.relative,
+        log_largest=log_largest,
+    )
+
+
+def _quickest_form(tensor: Tensor) -> Storage:
+    """It must round no more than the tensor's own storage, whose allowance the lap's points are given."""
+    storage = storage_of(tensor)
+    if isinstance(storage, Packed) and max(storage.dim, 2) ** storage.order <= _QUICKER_UNPACKED:
+        unpacked = Dense(tensor.to_dense())
+        if unpacked.rounding.depth <= storage.rounding.depth:
+            return unpacked
+    return storage
+
+
+def solve_for_c(
+    tensor: Tensor,
+    method: bytes,
+    tol: float,
+    max_iter: int,
+    x0: Pointer,
+    threads: int,
+    vector_tol: float | None,
+    lap: tuple[Measured, list[Visit], bool] | None,
+) -> tuple[Result, ConvergenceError | None]:
+    """If a lap has been run, the solve goes on from it."""
+    options: dict[str, Any] = {
+        "method": method.decode("ascii", "replace") or "auto",
+        "tol": tol or None,
+        "max_iter": max_iter or None,
+        "x0": None if x0(0) is None else _array(x0, tensor.dim, np.float64, "x0"),
+        "threads": threads or None,
+        "vector_tol": vector_tol,
+    }
+    try:
+        if lap is None:
+            return spectral_radius(tensor, **options), None
+        return solve_after(Lap(*lap), storage_of(tensor), Options(**options)).solved.result, None
     except ConvergenceError as error:
         return error.result, error.with_traceback(None)
-    return result, None

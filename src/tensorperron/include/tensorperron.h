@@ -98,8 +98,9 @@ typedef struct tp_api {
     int (*step)(const tp_tensor *tensor, const double *x, double *next, tp_step_result *result, int threads,
                 tp_error *error);
 
-    /* The solver behind tensorperron.spectral_radius. It holds the GIL between contractions.
-       vector takes dim numbers, or is NULL. */
+    /* The solver behind tensorperron.spectral_radius. vector takes dim numbers, or is NULL.
+       With the default method, solve takes the GIL only for a tensor that is reducible, very large or slow to
+       converge. solve_callback holds it between contractions. */
     int (*solve)(const tp_tensor *tensor, const tp_options *options, tp_result *result, double *vector,
                  tp_error *error);
     int (*solve_callback)(tp_contraction contraction, void *context, int order, int64_t dim, int symmetric,
