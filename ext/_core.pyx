@@ -6,25 +6,30 @@ Compiled programs find the table as tensorperron._core._C_API, so this module ke
 from cpython.pycapsule cimport PyCapsule_New
 from cpython.ref cimport Py_DECREF, Py_INCREF
 from libc.math cimport INFINITY, NAN
-from libc.stdint cimport int64_t
-from libc.stdlib cimport free, malloc
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t
+from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset, strcmp, strncpy
 
 cimport tensorperron_api as c
 
 from ._compiled.fused_loop cimport FusedLoop, Goal, Lap, Visit
 from ._compiled.kernel cimport Kernel
-from ._compiled.loops cimport simd
+from ._compiled.loops cimport SOLVED, STACK_DIM, START_AFRESH, simd
 from ._compiled.pool cimport DONE, NO_MEMORY, OUT_OF_RANGE, Status
+from ._compiled.stack cimport MOST_ORDER, StackJob, run_stack, suits_lanes
 from ._compiled.vectors cimport Measures, advance_into, measure_into, normalise_into, residual_on_largest, scan
 from ._compiled.widening cimport Widening, widen_lower, widen_upper
 
 from importlib import import_module
 
+from ._capi import stacks
+from ._radius.stacks.solver import lane_widening
+
 
 cdef extern from "Python.h":
     object PyMemoryView_FromMemory(char *memory, Py_ssize_t size, int flags)
     int PyBUF_READ
+    int PyBUF_WRITE
 
 
 cdef class Handle:
@@ -265,6 +270,10 @@ cdef int solve_in_python(Handle handle, const Lap *lap, const c.tp_options *opti
         return report_exception(error, exception)
 
 
+cdef bint is_default_method(const char *method) noexcept nogil:
+    return method == NULL or method[0] == 0 or strcmp(method, "auto") == 0
+
+
 cdef bint plan_lap(Handle handle, const c.tp_options *given, Goal *goal) noexcept nogil:
     """Whether the compiled loop can begin the solve. If an option is wrong, Python says why."""
     cdef c.tp_options options = c.tp_options(NULL, 0, 0, NULL, 0)
@@ -273,7 +282,7 @@ cdef bint plan_lap(Handle handle, const c.tp_options *given, Goal *goal) noexcep
         return False
     if given != NULL:
         options = given[0]
-    if options.method != NULL and options.method[0] != 0 and strcmp(options.method, "auto") != 0:
+    if not is_default_method(options.method):
         return False
     cdef double tol = handle.default_tol if options.tol == 0 else options.tol
     if not handle.least_tol <= tol < INFINITY or options.max_iter < 0 or options.threads < 0:
@@ -363,6 +372,138 @@ cdef int c_solve_callback(c.tp_contraction function, void *context, int order, i
         return report_exception(error, exception)
 
 
+# A stack has no handle to keep its constants in, so those of every shape are fetched when the module loads.
+cdef Widening lane_widenings[MOST_ORDER + 1][STACK_DIM + 1]
+cdef double stack_tol, errors_kept_for_widening
+cdef int stack_threads
+
+
+cdef int fetch_stack_constants() except -1:
+    global stack_tol, stack_threads, errors_kept_for_widening
+    cdef int order, dim
+    defaults = stacks.defaults()
+    stack_tol = defaults.tol
+    stack_threads = defaults.threads
+    errors_kept_for_widening = defaults.errors_kept_for_widening
+    for order in range(2, MOST_ORDER + 1):
+        for dim in range(1, STACK_DIM + 1):
+            if suits_lanes(order, dim):
+                widening = lane_widening(order, dim)
+                lane_widenings[order][dim] = Widening(relative=widening.relative, absolute=widening.absolute)
+    return 0
+
+
+cdef bint has_other_options(const c.tp_options *options) noexcept nogil:
+    """Than those that a stack takes."""
+    return not is_default_method(options.method) or options.max_iter != 0 or options.x0 != NULL
+
+
+cdef bint is_plainly_valid(const double *values, int64_t count, int order, int64_t dim,
+                           const c.tp_options *options) noexcept nogil:
+    """Whether a stack can go to the lanes with no check in Python."""
+    cdef int64_t most_members = INT64_MAX >> 20  # a member that suits the lanes has under 2^20 bytes
+    if values == NULL or not 0 <= count <= most_members or order < 2 or dim < 1 or not suits_lanes(order, dim):
+        return False
+    return 0 <= options.tol < INFINITY and (options.threads or stack_threads) > 0 and not has_other_options(options)
+
+
+cdef int check_stack(const double *values, int64_t count, int order, int64_t dim, const c.tp_options *options,
+                     c.tp_error *error) noexcept with gil:
+    try:
+        stacks.check(values != NULL, count, order, dim, options.tol, options.threads, has_other_options(options))
+    except BaseException as exception:
+        return report_exception(error, exception)
+    return c.TP_OK
+
+
+cdef object writable(void *address, Py_ssize_t size):
+    return PyMemoryView_FromMemory(<char *>address, size, PyBUF_WRITE)
+
+
+cdef int finish_stack(const StackJob *job, const c.tp_options *options, c.tp_error *error) noexcept with gil:
+    cdef Py_ssize_t column = job.count * sizeof(double)
+    try:
+        stacks.finish(
+            members=pointer(job.members)(column * <object>job.dim ** <object>job.order),
+            order=job.order,
+            dim=job.dim,
+            tol=options.tol,
+            threads=options.threads,
+            value=writable(job.value, column),
+            lower=writable(job.lower, column),
+            upper=writable(job.upper, column),
+            outcome=writable(job.outcome, job.count),
+            vector=writable(job.vector, column * job.dim),
+        )
+    except BaseException as exception:
+        return report_exception(error, exception)
+    return report_status(error, DONE)
+
+
+cdef int solve_stack_job(StackJob *job, const c.tp_options *options, c.tp_error *error) noexcept nogil:
+    cdef int64_t member
+    cdef Status status
+    if not suits_lanes(job.order, job.dim):
+        memset(job.outcome, START_AFRESH, job.count)
+        return finish_stack(job, options, error)
+    job.widening = lane_widenings[job.order][job.dim]
+    job.tol = options.tol or stack_tol
+    job.settled_gap = job.tol - errors_kept_for_widening * job.widening.relative
+    status = run_stack(job, options.threads or stack_threads)
+    if status == DONE:
+        for member in range(job.count):
+            if job.outcome[member] != SOLVED:
+                return finish_stack(job, options, error)
+    return report_status(error, status)
+
+
+cdef void *given_or_new(void *given, size_t count, size_t size) noexcept nogil:
+    return calloc(count, size) if given == NULL else given
+
+
+cdef void free_unless_given(void *memory, void *given) noexcept nogil:
+    if given == NULL:
+        free(memory)
+
+
+cdef int c_solve_stack(const double *values, int64_t count, int order, int64_t dim, const c.tp_options *given,
+                       double *value, double *lower, double *upper, unsigned char *converged, double *vectors,
+                       c.tp_error *error) noexcept nogil:
+    cdef c.tp_options options = c.tp_options(NULL, 0, 0, NULL, 0)
+    cdef StackJob job
+    cdef int code = c.TP_OK
+    if given != NULL:
+        options = given[0]
+    if not is_plainly_valid(values, count, order, dim, &options):
+        code = check_stack(values, count, order, dim, &options, error)
+    if code != c.TP_OK:
+        return code
+    if count == 0:
+        return report_status(error, DONE)
+
+    job.members = values
+    job.count = count
+    job.order = order
+    job.dim = dim
+    job.value = <double *>given_or_new(value, count, sizeof(double))
+    job.lower = <double *>given_or_new(lower, count, sizeof(double))
+    job.upper = <double *>given_or_new(upper, count, sizeof(double))
+    job.outcome = <uint8_t *>given_or_new(converged, count, sizeof(uint8_t))
+    job.vector = <double *>given_or_new(vectors, count, dim * sizeof(double))
+    if job.value and job.lower and job.upper and job.outcome and job.vector:
+        code = solve_stack_job(&job, &options, error)
+    else:
+        code = report_status(error, NO_MEMORY)
+    free_unless_given(job.value, value)
+    free_unless_given(job.lower, lower)
+    free_unless_given(job.upper, upper)
+    free_unless_given(job.outcome, converged)
+    free_unless_given(job.vector, vectors)
+    return code
+
+
+fetch_stack_constants()
 cdef c.tp_api c_api = c.tp_api(c.TP_API_VERSION, c_dense, c_packed, c_sparse, c_hypergraph, c_release,
-                               c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback, c_kruskal, c_solve_vector)
+                               c_order, c_dim, c_contract, c_step, c_solve, c_solve_callback, c_kruskal, c_solve_vector,
+                               c_solve_stack)
 _C_API = PyCapsule_New(&c_api, "tensorperron._core._C_API", NULL)

@@ -5,6 +5,10 @@ from libc.stdint cimport int64_t, uint8_t
 from .pool cimport Status
 from .widening cimport Widening
 
+cdef enum:
+    # With the axis that counts the members, as many as NumPy 1 has. The range checks of simd/stack.h count on it.
+    MOST_ORDER = 31
+
 cdef struct StackJob:
     const double *members  # one after another, each in C order
     int64_t count

@@ -11,8 +11,6 @@ from .widening cimport Widening, widen_lower, widen_upper
 cdef enum:
     # The members in the lanes, side by side, fit in half a megabyte of cache. Past that the driver is as quick.
     MOST_ENTRIES = 1 << 13
-    # As for NumPy's arrays. The range checks of simd/stack.h count on it.
-    MOST_ORDER = 32
     # The entries for which a thread pays. Each is passed over several times.
     STACK_GRAIN = 1 << 13
     CACHE_LINE = 64

@@ -243,6 +243,73 @@ static void version_2(void) {
 }
 #endif
 
+#if TP_API_VERSION >= 3
+/* An irreducible member, a periodic one, a reducible one, and two that the lanes hand back. */
+static const double stack[] = {1, 2, 4, 3, 0, 4, 1, 0, 3, 5, 0, 1, 2, 0, 0, 2, 0, 1, 0x1p-600, 0};
+static const double stack_radii[] = {5, 2, 3, 2, 0x1p-300};
+
+static void *easy_members_alone(void *unused) {
+    double value[3];
+    REQUIRE(!tp->solve_stack(stack, 3, 2, 2, NULL, value, NULL, NULL, NULL, NULL, NULL) && CLOSE(value[2], 3));
+    return unused;
+}
+
+static void stack_answers(void) {
+    enum { LARGE = 60 };
+    static double large[2 * LARGE * LARGE];
+    double value[5], lower[5], upper[5], vectors[10];
+    unsigned char converged[5];
+    tp_options tight = {"auto", 1e-17, 0, NULL, 1};
+    tp_error error;
+
+    REQUIRE(!tp->solve_stack(stack, 5, 2, 2, NULL, value, lower, upper, converged, vectors, &error) && !error.code);
+    for (int k = 0; k < 5; k++) {
+        REQUIRE(converged[k] == 1 && CLOSE(value[k], stack_radii[k]));
+        REQUIRE(lower[k] < stack_radii[k] && stack_radii[k] < upper[k] && CLOSE(lower[k], upper[k]));
+    }
+    REQUIRE(CLOSE(vectors[1], 2 / sqrt(5)) && vectors[4] == 1 && vectors[5] == 0 && CLOSE(vectors[7], sqrt(0.5)));
+    REQUIRE(!tp->solve_stack(stack, 5, 2, 2, NULL, NULL, NULL, NULL, NULL, NULL, NULL));
+    REQUIRE(!tp->solve_stack(NULL, 0, 2, 2, NULL, NULL, NULL, NULL, NULL, NULL, NULL));
+
+    REFUSED(tp->solve_stack(stack, 2, 2, 2, &tight, NULL, lower, upper, converged, NULL, &error), TP_NOT_CONVERGED,
+            "member 0: tol=1e-17");
+    REQUIRE(!converged[0] && !converged[1] && lower[1] < 2 && 2 < upper[1] && CLOSE(upper[1], 2));
+
+    for (int i = 0; i < 2 * LARGE * LARGE; i++) large[i] = 1 + i / (LARGE * LARGE);
+    REQUIRE(!tp->solve_stack(large, 2, 2, LARGE, NULL, value, NULL, NULL, converged, NULL, NULL));
+    REQUIRE(CLOSE(value[0], LARGE) && CLOSE(value[1], 2 * LARGE) && converged[1] == 1);
+}
+
+#define STACK_REFUSED(values, count, order, dim, options, words) REFUSED( \
+    tp->solve_stack(values, count, order, dim, options, NULL, NULL, NULL, NULL, NULL, &error), TP_INVALID_INPUT, words)
+
+static void stack_errors(void) {
+    const double negative[] = {1, 1, 1, 1, 1, 1, -1, 1};
+    const tp_options method = {"noda", 0, 0, NULL, 0}, tol = {NULL, NAN, 0, NULL, 0}, few = {NULL, 0, 0, NULL, -1};
+    tp_error error;
+    STACK_REFUSED(negative, 2, 2, 2, NULL, "member 1: entry (1, 0) is negative");
+    STACK_REFUSED(NULL, 1, 2, 2, NULL, "NULL");
+    STACK_REFUSED(stack, -1, 2, 2, NULL, "count");
+    STACK_REFUSED(stack, INT64_MAX, 2, 2, NULL, "count");
+    STACK_REFUSED(stack, 1, 1, 2, NULL, "order");
+    STACK_REFUSED(stack, 1, 2, 0, NULL, "dimension");
+    STACK_REFUSED(stack, 1, 30, 1000, NULL, "too large");
+    STACK_REFUSED(stack, 1, 2, 2, &method, "only the options tol and threads");
+    STACK_REFUSED(stack, 1, 2, 2, &tol, "tol");
+    STACK_REFUSED(stack, 1, 2, 2, &few, "threads");
+}
+
+static void version_3(void) {
+    pthread_t id;
+    PyGILState_STATE state = PyGILState_Ensure();
+    pthread_create(&id, NULL, easy_members_alone, NULL);
+    pthread_join(id, NULL); /* which would never return if the other thread wanted the GIL */
+    PyGILState_Release(state);
+    stack_answers();
+    stack_errors();
+}
+#endif
+
 int main(int count, char **arguments) {
     tp_error error;
     if (!(tp = tp_start(&error))) return printf("%s\n", error.message), 2;
@@ -256,6 +323,9 @@ int main(int count, char **arguments) {
     else if (!strcmp(arguments[1], "leaks")) leaks();
 #if TP_API_VERSION >= 2
     else if (!strcmp(arguments[1], "version_2")) version_2();
+#endif
+#if TP_API_VERSION >= 3
+    else if (!strcmp(arguments[1], "version_3")) version_3();
 #endif
     else return 3;
     return 0;

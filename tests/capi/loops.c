@@ -78,11 +78,35 @@ static void check_series(const tp_loops *loops, int degree) {
     }
 }
 
+/* Member k is a cycle of two with the radius k + 2, and a third index: one that depends on it in the even members, and
+   that it depends on in the odd ones. */
+static void check_stack(const tp_loops *loops) {
+    const tp_stack stack = {.order = 2, .dim = 3, .size = 9, .settled_gap = 5e-14, .clearance = 1e-14};
+    double members[TP_MOST_LANES][9] = {{0}}, memory[TP_MOST_LANES * 27 + 8];
+    double *work = memory + (64 - (uintptr_t)memory % 64) / sizeof(double);
+    tp_found found;
+    for (int k = 0; k < loops->lanes; k++) {
+        members[k][1] = (k + 2) * (k + 2);
+        members[k][3] = 1;
+        members[k][k % 2 ? 2 : 6] = 1;
+        members[k][8] = 1;
+    }
+    loops->solve_lanes(&stack, (const double *)members, loops->lanes, &found, work);
+    for (int k = 0; k < loops->lanes; k++) {
+        expect("a member's outcome", found.outcome[k], TP_SOLVED);
+        expect("a member's least ratio", found.least_ratio[k], k + 2);
+        expect("a member's largest ratio", found.most_ratio[k], k + 2);
+        expect("a member's vector", found.vector[1][k], 1. / (k + 2));
+        expect("a member's third index", found.vector[2][k], k % 2 ? 0 : 1. / (k + 1));
+    }
+}
+
 int main(void) {
     const tp_loops *loops;
     for (int index = 0; (loops = tp_supported_loops(index)); index++) {
         for (int n = 1; n <= N; n++) check(loops, n);
         for (int degree = 1; degree < 15; degree++) check_series(loops, degree);
+        check_stack(loops);
         printf("%s: %s\n", loops->name, failures ? "FAILED" : "ok");
     }
     return failures != 0;

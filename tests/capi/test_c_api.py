@@ -46,7 +46,8 @@ def program(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "part", ["answers", "rounding", "errors", "threads", "without_gil", "falling_back", "leaks", "version_2"]
+    "part",
+    ["answers", "rounding", "errors", "threads", "without_gil", "falling_back", "leaks", "version_2", "version_3"],
 )
 def test_the_api(program, part):
     done = subprocess.run(
@@ -77,6 +78,12 @@ def test_a_broken_numpy_is_named(program, tmp_path):
 def test_a_program_compiled_against_version_1(tmp_path):
     old = build(TOP / "tests" / "capi" / "api.c", tmp_path, "-I", TOP / "tests" / "data" / "v1-include")
     assert [subprocess.run([old, part]).returncode for part in ("answers", "errors", "version_2")] == [0, 0, 3]
+
+
+def test_a_program_compiled_against_version_2(tmp_path):
+    old = build(TOP / "tests" / "capi" / "api.c", tmp_path, "-I", TOP / "tests" / "data" / "v2-include")
+    parts = ("answers", "errors", "version_2", "version_3")
+    assert [subprocess.run([old, part]).returncode for part in parts] == [0, 0, 0, 3]
 
 
 @pytest.mark.parametrize("language", [{}, {"LANG": "C.UTF-8"}])

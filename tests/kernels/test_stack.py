@@ -53,7 +53,7 @@ def test_easy_members_are_solved_as_the_reference_solves_them(instruction_set, r
 
 
 def test_the_same_shapes_suit_the_reference():
-    for order, dim in [(2, 52), (2, 53), (3, 20), (3, 21), (13, 2), (14, 2), (32, 1), (33, 1), (30, 2**31)]:
+    for order, dim in [(2, 52), (2, 53), (3, 20), (3, 21), (13, 2), (14, 2), (31, 1), (32, 1), (30, 2**31)]:
         assert kernels.stack_depth(order, dim) == reference.stack_depth(order, dim)
 
 

@@ -22,7 +22,7 @@
 extern "C" {
 #endif
 
-#define TP_API_VERSION 2
+#define TP_API_VERSION 3
 
 enum {
     TP_OK = 0,
@@ -118,6 +118,16 @@ typedef struct tp_api {
        TP_NOT_CONVERGED. */
     int (*solve_vector)(const tp_tensor *tensor, const tp_options *options, double vector_tol, tp_result *result,
                         double *vector, double *lower, double *upper, tp_error *error);
+
+    /* Version 3. */
+
+    /* tensorperron.spectral_radii, on `count` dense tensors that lie one after another, each with the last index fastest.
+       Of the options only tol and threads may be set. value, lower, upper and converged take `count` items each, and
+       vectors count * dim; any of them may be NULL. After TP_NOT_CONVERGED all are filled in, and after another
+       failure none can be relied on. It takes the GIL only for members that are large or hard. */
+    int (*solve_stack)(const double *values, int64_t count, int order, int64_t dim, const tp_options *options,
+                       double *value, double *lower, double *upper, unsigned char *converged, double *vectors,
+                       tp_error *error);
 } tp_api;
 
 /* For an extension module, which holds the GIL. NULL, with a Python exception set, on failure. */

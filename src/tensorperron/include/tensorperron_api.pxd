@@ -64,5 +64,8 @@ cdef extern from "tensorperron.h":
         int (*solve_vector)(const tp_tensor *tensor, const tp_options *options, double vector_tol,
                             tp_result *result, double *vector, double *lower, double *upper,
                             tp_error *error) noexcept nogil
+        int (*solve_stack)(const double *values, int64_t count, int order, int64_t dim, const tp_options *options,
+                           double *value, double *lower, double *upper, unsigned char *converged, double *vectors,
+                           tp_error *error) noexcept nogil
 
     const tp_api *tp_import() except NULL

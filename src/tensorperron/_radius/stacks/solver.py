@@ -88,8 +88,6 @@ class StackSolver:
         assert widening is not None
         tol = self.tol or DEFAULT_TOL
         span = slice(at, at + len(chunk))
-        # The outcomes need no memory of their own: SOLVED is True, and `put` overwrites every other.
-        outcome = radii.converged[span].view(np.uint8)
         kernels.solve_stack(
             members=chunk.reshape(len(chunk), -1),
             order=order,
@@ -100,9 +98,14 @@ class StackSolver:
             lower=radii.lower[span],
             upper=radii.upper[span],
             vector=radii.vector[span],
-            outcome=outcome,
+            outcome=radii.converged[span].view(np.uint8),  # SOLVED is True, and `put` overwrites any other
             threads=self.threads,
         )
+        self.finish_chunk(chunk, first, radii, at)
+
+    def finish_chunk(self, chunk: Floats, first: int, radii: Radii, at: int) -> None:
+        """Solve the members that were handed back. Until then, `converged` holds each member's outcome."""
+        outcome = radii.converged[at : at + len(chunk)].view(np.uint8)
         for place in map(int, np.flatnonzero(outcome != SOLVED)):
             start = radii.vector[at + place] if outcome[place] == RESUME else None
             put(radii, at + place, self.solve_one(chunk[place], first + place, start))
