@@ -6,6 +6,7 @@ PYTHON is an interpreter that has the other release installed. Each case runs in
 from __future__ import annotations
 
 import math
+import os
 import statistics
 import subprocess
 import sys
@@ -45,12 +46,16 @@ class Case(NamedTuple):
     at_least: float = 1  # times as fast
 
 
+def _without_this_checkout() -> dict[str, str]:
+    return {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
 def race(case: Case, other_python: str) -> Row:
     script = _TIMER.format(setup=case.setup, work=case.work)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
         subprocess.Popen([sys.executable, "-c", script], **pipes) as ours,
-        subprocess.Popen([other_python, "-c", script], **pipes) as theirs,
+        subprocess.Popen([other_python, "-c", script], env=_without_this_checkout(), **pipes) as theirs,
     ):
         times: dict[subprocess.Popen[str], list[float]] = {ours: [], theirs: []}
         for process in times:
@@ -73,6 +78,23 @@ def common() -> Iterator[Case]:
     yield Case("200,000 triples, array to radius", triples, "tp.spectral_radius(tp.Hypergraph(edges))")
     yield Case("Ask Ubuntu", "A = public_data.hypergraph('Ask Ubuntu')")
     yield Case("import", "import subprocess", "subprocess.run([sys.executable, '-c', 'import tensorperron'])")
+
+
+def small() -> Iterator[Case]:
+    """Small inputs, with the target against commit df8c5a2"""
+    for number in (2, 3):
+        yield Case(f"Problem {number}", f"A = tp.gallery.problem{number}()", at_least=4)
+        yield Case(f"Problem {number}, ndarray", f"A = tp.gallery.problem{number}().to_dense()", at_least=4)
+    yield Case("(3,8), ndarray", "A = np.random.default_rng(0).random((8, 8, 8))", at_least=4)
+    karate = "import networkx; H = networkx.karate_club_graph()"
+    networks = {
+        "karate club, NetworkX graph": karate,
+        "karate club, list of edges": f"{karate}; H = list(H.edges)",
+        "karate club, Hypergraph": f"{karate}; H = tp.Hypergraph(list(H.edges))",
+        "recipes": "H = tp.read('examples/recipes.csv')",
+    }
+    for name, setup in networks.items():
+        yield Case(f"{name}, proved scores", setup, "tp.h_eigenvector_centrality(H)", 4)
 
 
 def reading() -> Iterator[Case]:
@@ -113,7 +135,7 @@ def large_packed() -> Iterator[Case]:
 
 
 SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {
-    section.__name__: section for section in (common, reading, mixed_sizes, large_packed)
+    section.__name__: section for section in (common, small, reading, mixed_sizes, large_packed)
 }
 
 if __name__ == "__main__":

@@ -96,6 +96,16 @@ def peers() -> Iterator[Row]:
         yield Row(f"order 2, 1e6 nonzeros, {dim:,} rows{', heavy tail' * (skew > 1)}", *times, "`eigsh`", 1)
 
 
+def igraph() -> Iterator[Row]:
+    """The karate club, against igraph, whose scores come with no proof"""
+    import igraph
+
+    graph = igraph.Graph.Famous("Zachary")
+    H = tp.Hypergraph(graph.get_edgelist())
+    times = medians(partial(tp.h_eigenvector_centrality, H), graph.eigenvector_centrality)
+    yield Row("karate club, proved scores", *times, "igraph")
+
+
 def memory() -> Iterator[Row]:
     """Memory"""
     size, build = 8 * math.comb(303, 4) / 1e6, "A = tp.gallery.problem6(4, 300)"
@@ -118,6 +128,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
         contractions,
         cliffs.cliffs,
         peers,
+        igraph,
         memory,
         hypergraphs.hypergraphs,
         hypergraphs.real,

@@ -7,20 +7,17 @@ A lap holds two points. A new one overwrites whichever is not the best, so no ve
 """
 
 cimport cython
-from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, NAN, log
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from .anderson cimport MAX_MEMORY, history_size, mix_step, new_history
 from .pool cimport DONE, NO_MEMORY, OUT_OF_RANGE, raise_if_failed
-from .vectors cimport advance_into, measure_into, optional_vector
+from .vectors cimport advance_into, measure_into, new_vector, optional_vector, residual_on_largest
 from .widening cimport widen_lower, widen_upper
 
-import numpy as np
-
-cdef object empty = np.empty
+cdef object new_tuple = tuple.__new__
 
 cdef enum:
     # A kernel's grain takes some tens of microseconds, so this many of them pass between two looks for Ctrl-C.
@@ -167,14 +164,25 @@ cdef class FusedLoop:
             free(lap.room)
 
 
+def history_of(list visits not None, log_largest, step_class):
+    """A solve's history, from the visits of the lap that was all of it. The class is a named tuple of six fields."""
+    cdef double value, residual, scale = NAN if log_largest is None else log_largest
+    cdef Py_ssize_t step
+    cdef tuple fields
+    history = []
+    for step in range(len(visits)):
+        value, lower, upper, residual = visits[step]
+        fields = (step, step + 1, value, lower, upper, residual_on_largest(value, residual, scale))
+        history.append(new_tuple(step_class, fields))
+    return history
+
+
 cdef inline double spread_of(const Point *point) noexcept nogil:
     return log(point.measures.most / point.measures.least)
 
 
 cdef object as_array(const double *values, Py_ssize_t count):
-    cdef Py_buffer buffer  # a memoryview would take longer to make than the array
-    array = empty(count)
-    PyObject_GetBuffer(array, &buffer, PyBUF_WRITABLE)
-    memcpy(buffer.buf, values, count * sizeof(double))
-    PyBuffer_Release(&buffer)
+    cdef double *entries
+    array = new_vector(count, &entries)
+    memcpy(entries, values, count * sizeof(double))
     return array

@@ -26,6 +26,9 @@ cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssiz
 # out = x, scaled so that its m-th powers add up to 1.
 cdef void normalise_into(double *out, const double *x, Py_ssize_t n, int order) noexcept nogil
 
+# A new array, and where its entries lie for as long as it lives.
+cdef object new_vector(Py_ssize_t length, double **entries)
+
 # The vector's first entry, once its length is checked; NULL for None.
 cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) except? NULL
 

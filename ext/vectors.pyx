@@ -1,5 +1,6 @@
 """The O(n) half of a step, for vectors whose powers stay inside a double's range."""
 
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, exp, isnan, log, log2, pow, sqrt
 from libc.string cimport memcpy
@@ -96,6 +97,15 @@ cdef double residual_on_largest(double value, double relative, double log_larges
     return exp(exponent if exponent < 709 else 709)  # which is about the largest double
 
 
+cdef object new_vector(Py_ssize_t length, double **entries):
+    cdef Py_buffer buffer  # a memoryview would take longer to make than the array
+    vector = empty(length)
+    PyObject_GetBuffer(vector, &buffer, PyBUF_WRITABLE)
+    entries[0] = <double *>buffer.buf
+    PyBuffer_Release(&buffer)
+    return vector
+
+
 cdef const double *optional_vector(const double[::1] values, Py_ssize_t length) except? NULL:
     if values is None:
         return NULL
@@ -126,9 +136,9 @@ def measure(const double[::1] x, g, int order, double floor):
 
 def normalise(const double[::1] x, int order):
     """x, whose largest entry is about 1, scaled so that its m-th powers add up to 1."""
-    scaled = empty(x.shape[0])
-    cdef double[::1] out = scaled
-    normalise_into(&out[0], &x[0], x.shape[0], order)
+    cdef double *out
+    scaled = new_vector(x.shape[0], &out)
+    normalise_into(out, &x[0], x.shape[0], order)
     return scaled
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.errors import note
 from .._base.types import Floats, Ints, Labels
 from .._foreign.graphs import Graph
-from .._hypergraph.building import contents_of_graph, contents_of_lists
+from .._hypergraph.building import contents_of_graph, contents_of_graph_edges
 from .._hypergraph.hypergraph import Hypergraph, hypergraph_from
 from .._kernels.scans import entry_range
 from .._tables.contents import Contents, EdgeContents, EntryContents
@@ -40,7 +40,7 @@ def from_frame(frame: Any, options: ReadOptions, expects_matrix: bool = False) -
 
 def from_graph(graph: Graph) -> Tensor | Hypergraph:
     """A directed graph is the matrix whose row v has the edges into v."""
-    members, sizes, weights, labels = contents = contents_of_lists(graph.pairs, graph.weights, graph.nodes)
+    members, sizes, weights, labels = contents = contents_of_graph_edges(graph)
     if not graph.directed or not len(labels):
         return hypergraph_from(contents)
     return incoming_matrix(members.reshape(-1, 2), np.ones(len(sizes)) if weights is None else weights, labels)

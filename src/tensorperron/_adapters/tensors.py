@@ -75,7 +75,8 @@ def as_unchecked_tensor(A: Any) -> Tensor:
             return as_unchecked_tensor(from_frame(A, ReadOptions(), expects_matrix=True))
         if (package := package_of(A)) and (tensor := _from_package(A, package)):
             return tensor
-    if isinstance(A, np.ndarray) and is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
+    is_view = isinstance(A, np.ndarray) and A.base is not None
+    if is_view and is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
         return Tensor(MappedArray(A))
     return wrap(DenseTensor, Dense(cubical_array(A)))
 

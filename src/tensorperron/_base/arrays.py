@@ -12,6 +12,8 @@ from .checks import require_memory
 from .errors import InvalidInputError
 from .types import Floats
 
+_DOUBLE = np.dtype(np.float64)
+
 
 def as_array(values: Any) -> NDArray[Any]:
     """A plain array, or a MaskedArray if any entry is masked: `np.asarray` would expose what lies under a mask."""
@@ -44,7 +46,7 @@ def unmasked_array(values: Any, name: str) -> NDArray[Any]:
 
 def real_array(values: Any, name: str) -> Floats:
     """values as doubles: the caller's own array where it already is one."""
-    if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.aligned:
+    if type(values) is np.ndarray and values.dtype is _DOUBLE and values.flags.aligned:
         return values
     try:
         array = unmasked_array(values, name)

@@ -7,7 +7,7 @@ from .dense import DenseKernel
 from .dense_derivative import DenseDerivative
 from .elimination import Elimination
 from .fields import gather_members, split_fields
-from .fused_loop import FusedLoop
+from .fused_loop import FusedLoop, history_of
 from .graph import cut_off_small_sinks, is_small_and_irreducible, join_rows, propagate, strong_components, substitute
 from .incidence import IncidenceKernel
 from .jacobian import jacobian_factors
@@ -51,6 +51,7 @@ __all__ = [
     "extremes",
     "fold_multiplicities",
     "gather_members",
+    "history_of",
     "instruction_set",
     "instruction_sets",
     "is_ascending",

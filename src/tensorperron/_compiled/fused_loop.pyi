@@ -1,6 +1,9 @@
+from typing import TypeVar
+
 from .._base.types import Floats
 from .kernel import Kernel
 
+_Step = TypeVar("_Step")
 _Measured = tuple[Floats, Floats, float, float, float, float]
 
 class FusedLoop:
@@ -20,3 +23,7 @@ class FusedLoop:
     def run(
         self, x: Floats | None, gap: float, most_steps: int, threads: int, over: float = ..., under: float = 0
     ) -> tuple[_Measured, list[tuple[float, float, float, float]], bool] | None: ...
+
+def history_of(
+    visits: list[tuple[float, float, float, float]], log_largest: float | None, step_class: type[_Step]
+) -> list[_Step]: ...

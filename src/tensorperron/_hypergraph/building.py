@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from .._base.checks import require_memory
 from .._base.errors import InvalidInputError
 from .._base.types import Ints
 from .._foreign.arrays import full_array, sparse_entries
+from .._foreign.graphs import Graph
 from .._foreign.hypergraphs import hypergraph_parts
 from .._foreign.packages import package_of
 from .._kernels.scans import entry_range, name_entry
@@ -63,6 +65,16 @@ def contents_of_lists(edges: Any, weights: Any = None, nodes: Any = None) -> Edg
     """From collections of labels that are known to be edges."""
     members, sizes, labels = number_labels(edges, checked=False)
     return amended(EdgeContents(members, sizes, None, labels), weights, nodes)
+
+
+def contents_of_graph_edges(graph: Graph) -> EdgeContents:
+    """A whole graph lists its nodes, so plain ones need not be collected from its edges, nor checked."""
+    if not graph.nodes or not set(map(type, graph.nodes)) <= {int, str}:
+        return contents_of_lists(graph.pairs, graph.weights, graph.nodes)
+    numbers = {node: number for number, node in enumerate(graph.nodes)}
+    ends = itertools.chain.from_iterable(graph.pairs)
+    members = np.fromiter(map(numbers.__getitem__, ends), np.int32, 2 * len(graph.pairs))
+    return amended(EdgeContents(members, np.full(len(graph.pairs), 2), None, graph.nodes), graph.weights, None)
 
 
 def amended(contents: EdgeContents, weights: Any, nodes: Any) -> EdgeContents:

@@ -142,7 +142,7 @@ class Result:
 def quick_result(**fields: Any) -> Result:
     """A Result from all its fields. A frozen class's constructor would take a tenth of a small solve."""
     result = object.__new__(Result)
-    vars(result).update(fields)
+    object.__setattr__(result, "__dict__", fields)
     return result
 
 

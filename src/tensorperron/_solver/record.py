@@ -16,7 +16,7 @@ from .problem import Tally, TensorProblem
 Visit = tuple[float, float, float, float]
 
 # A Step from the tuple of its fields, in a third of the time that its own constructor takes.
-step_of = partial(tuple.__new__, Step)
+_step_of = partial(tuple.__new__, Step)
 
 
 class Record:
@@ -74,7 +74,7 @@ class Record:
             residual = kernels.scaled_residual(value, relative, log_largest)
             # Bounds no tighter than the final ones are valid, whatever tensor they came from.
             low, high = low if low < lower else lower, high if high > upper else upper
-            history.append(step_of((step, count, value, low, high, residual)))
+            history.append(_step_of((step, count, value, low, high, residual)))
         return Result(
             value=min(max(point.value, lower), upper),
             vector=vector,

@@ -15,14 +15,13 @@ from .._base.types import Floats, Labels, label_list
 from .._base.wide import Wide
 from .._kernels import kernels
 from .._kernels.scans import checked_vector
-from .._result import Result, quick_result
+from .._result import Result, Step, quick_result
 from ..methods.auto import Auto
 from ..tensors.protocol.storage import Storage
 from .driver import Run, Solution, Support
 from .easy_certificate import EasyCertificate
 from .laps import Lap, fused_loop, iterate_after
 from .ratios import Ratios
-from .record import step_of
 from .rounding import Widening
 from .solve import Options, Solved, SolvedInFull, solve_in_full
 from .stop_rules import CLOSEST_GAP, DEFAULT_TOL, WIDENING, checked_tol
@@ -92,12 +91,7 @@ def _result_of(
     lap: Lap, storage: Storage, labels: Labels | None, error: float, vector_tol: float | None
 ) -> Result | None:
     """None if the vector's bounds are wanted, and are not easy to prove."""
-    log_largest = storage.log_largest
-    scaled_residual = kernels.scaled_residual
-    history = [
-        step_of((step, step + 1, value, lower, upper, scaled_residual(value, residual, log_largest)))
-        for step, (value, lower, upper, residual) in enumerate(lap.visits)
-    ]
+    history = kernels.history_of(lap.visits, storage.log_largest, Step)
     iterations, contractions, value, lower, upper, residual = history[-1]
     x, _, _, least, most, _ = lap.best
     vector = kernels.normalise(x, storage.order)

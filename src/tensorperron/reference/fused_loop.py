@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .contractions import Kernel
 from .linear import Mixer
-from .update import Array, advance, measure, widen
+from .update import Array, advance, measure, scaled_residual, widen
 
 Measured = tuple[Array, Array, float, float, float, float]
 Visit = tuple[float, float, float, float]
@@ -66,3 +67,10 @@ class FusedLoop:
             step, length = mixer.mix(excess, 1 / (self.kernel.order - 1))
             point = self._measured(x, step, threads) if length < self.wild + spread else None
         return best, visits, False
+
+
+def history_of(visits: list[Visit], log_largest: float | None, step_class: Any) -> list[Any]:
+    return [
+        step_class(step, step + 1, value, lower, upper, scaled_residual(value, residual, log_largest))
+        for step, (value, lower, upper, residual) in enumerate(visits)
+    ]

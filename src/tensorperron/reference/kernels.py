@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .contractions import DenseKernel, Kernel, KruskalKernel, MultiIndices, PackedKernel, fold_multiplicities
 from .derivatives import DenseDerivative, PackedDerivative
-from .fused_loop import FusedLoop
+from .fused_loop import FusedLoop, history_of
 from .incidence import IncidenceKernel
 from .linear import Elimination, Mixer
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
@@ -51,6 +51,7 @@ __all__ = [
     "extremes",
     "fold_multiplicities",
     "gather_members",
+    "history_of",
     "instruction_set",
     "is_ascending",
     "is_small_and_irreducible",

@@ -65,12 +65,15 @@ class Dense(Compiled, SumOfParts):
     def _indices(self, at: Any) -> Any:
         return np.unravel_index(self._start + at, (self.dim,) * self.order, "F" if self.fortran else "C")
 
+    def _name_entry(self, at: int) -> str:
+        return name_entry(self._indices(at))
+
     def check(self, threads: int = 1, found: tuple[float, float] | None = None) -> tuple[float, float]:
         """The smallest and the largest entry. One that is negative or not finite is named in an error."""
         if self._extremes is None:
-            flat = flat_view(self.array)
-            self._extremes = entry_range(flat, lambda at: name_entry(self._indices(at)), threads, found)
-            self.smallest_entry, self.log_largest = self._extremes[0], log_or_floor(self._extremes[1])
+            smallest, largest = self._extremes = entry_range(flat_view(self.array), self._name_entry, threads, found)
+            self.smallest_entry = smallest
+            self.log_largest = log_or_floor(largest)
         return self._extremes
 
     def contract(self, x: Floats, threads: int) -> Floats:
@@ -86,7 +89,8 @@ class Dense(Compiled, SumOfParts):
         return self.kernel.step(x, step, threads)
 
     def whole_kernel(self) -> tuple[kernels.Kernel, None]:
-        self.check()
+        if self._extremes is None:
+            self.check()
         return self.kernel, None
 
     def derivative(self, x: Floats, threads: int) -> Floats:
