@@ -6,7 +6,11 @@ ratios; `eigvals` gives neither vectors nor bounds. Each answer is compared with
 
 from __future__ import annotations
 
+import os
+import sys
+import threading
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -85,13 +89,35 @@ def compare(work: str, stack: Floats, baseline: Callable[[Floats], Floats], agai
     return Row(work=work, ours=ours / len(stack), theirs=theirs / len(stack), against=against, at_least=target)
 
 
-def two_threads(rng: np.random.Generator, order: int, dim: int) -> Row:
-    stack = rng.random((2 * ENTRIES // dim**order, *[dim] * order))
+@contextmanager
+def a_core_for_each_thread() -> Iterator[None]:
+    """On Linux. The schedulers of some virtual machines leave two busy threads on one core for seconds."""
+    cores = sorted(os.sched_getaffinity(0))
+    caller = threading.get_native_id()
+    threads = [int(name) for name in os.listdir("/proc/self/task")]
+    for thread in threads:
+        os.sched_setaffinity(thread, cores[:1] if thread == caller else cores[1:])
+    try:
+        yield
+    finally:
+        for thread in threads:
+            os.sched_setaffinity(thread, cores)
+
+
+def two_against_one(work: str, stack: Floats) -> Row:
     two, one = medians(
         lambda: tp.spectral_radii(stack, threads=2), lambda: tp.spectral_radii(stack, threads=1), budget=0.15, rest=0
     )
-    work = f"positive ({order},{dim}), two threads"
     return Row(work=work, ours=two / len(stack), theirs=one / len(stack), against="one thread", at_least=1.7)
+
+
+def two_threads(rng: np.random.Generator, order: int, dim: int) -> Iterator[Row]:
+    stack = rng.random((2 * ENTRIES // dim**order, *[dim] * order))
+    yield two_against_one(f"positive ({order},{dim}), two threads", stack)
+    if sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1:
+        with a_core_for_each_thread():
+            pinned = two_against_one(f"positive ({order},{dim}), two pinned threads", stack)
+        yield pinned
 
 
 def rows() -> Iterator[Row]:
@@ -106,9 +132,9 @@ def rows() -> Iterator[Row]:
         for kind in ("two blocks", "triangular", "blocks vary, permuted"):
             yield compare(f"reducible {dim} × {dim}, {kind}", block_triangular(rng, dim, kind), eigvals, "eigvals", 1)
     for order, dim in [(3, 3), (3, 8), (2, 16)]:
-        yield two_threads(rng, order, dim)
+        yield from two_threads(rng, order, dim)
     # The largest shapes that suit the lanes, and one that does not.
-    for order, dim in [(2, 32), (3, 20), (3, 40)]:
+    for order, dim in [(2, 52), (3, 20), (3, 40)]:
         yield compare(f"positive ({order},{dim})", positive(rng, order, dim)[:200], loop, "a loop", 0)
 
 
