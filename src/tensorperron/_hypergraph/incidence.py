@@ -13,7 +13,7 @@ from .._base.types import Floats, Ints
 from .._base.wide import Wide, raised_depth
 from .._kernels import kernels
 from ..tensors.compiled import Compiled
-from ..tensors.protocol.jacobian import require_room_for_links
+from ..tensors.incidence_jacobian import incidence_jacobian, incidence_jacobian_cost
 from ..tensors.protocol.storage import Storage
 from ..tensors.row_list import RowList
 from .edges import Edges
@@ -101,19 +101,11 @@ class Incidence(Compiled):
         )
 
     def jacobian_cost(self) -> float:
-        return 100
+        return incidence_jacobian_cost(self._rows, self.dim)
 
     def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
-        """Each edge is a junction. The clique matrix differs from that only on the diagonal, which is ignored."""
-        from scipy.sparse import bmat, csr_array
-
-        members, owners, sums = self._rows.members, self._by_edge.labels, self.edge_sums(x)
-        require_room_for_links(2 * len(members))
-        received = self._edge_terms(sums).take(owners).over(divisors.take(members)).narrow()
-        given = x.take(members).over(sums.take(owners)).narrow()
-        shape = self._rows.length, self.dim
-        into, out_of = (csr_array((values, members, self._rows.starts), shape=shape) for values in (received, given))
-        return bmat([[None, into.T], [out_of, None]], format="csr")
+        sums = self.edge_sums(x)
+        return incidence_jacobian(self._rows, x, sums, self._edge_terms(sums), divisors)
 
     def find_blocks(self, threads: int) -> Blocks:
         lowest = np.arange(self.dim, dtype=np.int32)
