@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tensorperron as tp
-from tensorperron._solver import ratios
+from tensorperron.methods import newton
 from tensorperron.tensors import dense
 from tensorperron.tensors.packed import Packed
 from tensorperron.tensors.protocol.probing import probe_blocks
@@ -17,8 +17,8 @@ from tests.helpers import as_sparse, assert_solves, random_case
 
 @pytest.fixture
 def newton_at_any_size(monkeypatch):
-    monkeypatch.setattr(ratios, "_PAST_THE_CACHE", 0)
-    monkeypatch.setattr(ratios, "_LONG_ROWS", 0)
+    monkeypatch.setattr(newton, "_PAST_THE_CACHE", 0)
+    monkeypatch.setattr(newton, "_LONG_ROWS", 0)
 
 
 @pytest.mark.parametrize(("order", "dim"), [(3, 100), (4, 40)])

@@ -12,14 +12,11 @@ from .._base.blocks import Blocks
 from .._base.types import Floats, Mask
 from .._base.wide import Wide
 from .._kernels import kernels
-from ..methods.newton import product_kernel
+from ..methods.newton import newton_pays, product_kernel
 from ..methods.problem import ROUNDOFF, Point
 from ..tensors.protocol.storage import Measured, Storage
 from .rounding import Widening
 
-# With this many entries a pass waits for memory, and with this many indices for each axis its rows are long enough
-# that forming the derivative fits into the wait.
-_PAST_THE_CACHE, _LONG_ROWS = 10**7, 30
 # The logarithm of an entry that is returned as 0.
 _NEGLIGIBLE = -709
 # d roundings err by d u / (1 - d u), which is under this many times d u while d < 9e12. No input can reach the excess
@@ -57,9 +54,8 @@ class Ratios:
         self._negligible = _NEGLIGIBLE * reach
         self.power: float = storage.order
         self.widening = Widening.of(storage, self.symmetric)
-        is_large = storage.stored_entries >= _PAST_THE_CACHE and storage.dim >= _LONG_ROWS * storage.order
         self.has_derivative = storage.has_derivative and storage.order > 2
-        self.newton_pays = self.has_derivative and is_large
+        self.newton_pays = self.has_derivative and newton_pays(storage)
 
     def denominators(self, x: Wide) -> Wide:
         return x.power(self.storage.order - 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.types import Floats
 from .._kernels import kernels
+from ..tensors.protocol.derivative import Derivative
 from .problem import Point, Problem
 
 # Takes a change in log x to the change in log g, over the order less one and up to a constant.
@@ -18,6 +19,15 @@ _STALE = 0.03
 _MOST_PRODUCTS = 30
 # A linear model may take g below zero, where the true one only comes near it.
 _STEEPEST_FALL = 0.1
+# With this many entries a pass waits for memory, and with this many indices for each axis its rows are long enough
+# that forming the derivative fits into the wait.
+_PAST_THE_CACHE = 10**7
+_LONG_ROWS = 30
+
+
+def newton_pays(storage: Derivative) -> bool:
+    """Whether passes that form the derivative solve this tensor sooner than plain ones."""
+    return storage.stored_entries >= _PAST_THE_CACHE and storage.dim >= _LONG_ROWS * storage.order
 
 
 def newton_points(problem: Problem, point: Point) -> Generator[Point, None, Point]:
