@@ -131,6 +131,61 @@ def merge_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t w
     return totals
 
 
+def group_by_size(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width,
+                  const double[::1] weights not None):
+    """(members, offsets, weights) of the rows whose weight is not 0, the shortest first and otherwise in order."""
+    cdef RowList rows = row_list(members, offsets, width)
+    cdef int64_t row, size, place, to, kept = 0, filled = 0
+    if weights.shape[0] != rows.count:
+        raise ValueError("the weights do not match the rows")
+    # For each size: first its rows' count, and then where its next row and that row's members go.
+    cdef int64_t[::1] next_row = np.zeros(width + 1, np.int64), next_member = np.zeros(width + 1, np.int64)
+    for row in range(rows.count):
+        if row_size(&rows, row) > width:
+            raise ValueError("a row is longer than the width")
+        next_row[row_size(&rows, row)] += weights[row] != 0
+    for size in range(width + 1):
+        next_member[size] = filled
+        filled += size * next_row[size]
+        kept += next_row[size]
+        next_row[size] = kept - next_row[size]
+
+    cdef object grouped = [np.empty(filled, np.int32), np.full(kept + 1, filled, np.int64), np.empty(kept)]
+    cdef int32_t[::1] out_members = grouped[0]
+    cdef int64_t[::1] out_offsets = grouped[1]
+    cdef double[::1] out_weights = grouped[2]
+    with nogil:
+        for row in range(rows.count):
+            if weights[row] == 0:
+                continue
+            size = row_size(&rows, row)
+            to = next_member[size]
+            out_offsets[next_row[size]] = to
+            out_weights[next_row[size]] = weights[row]
+            for place in range(size):
+                out_members[to + place] = rows.members[row_begin(&rows, row) + place]
+            next_row[size] += 1
+            next_member[size] += size
+    return tuple(grouped)
+
+
+def row_sums(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width, const double[::1] x not None):
+    """The sum of x over each row."""
+    cdef RowList rows = row_list(members, offsets, width)
+    check_indices(members, x.shape[0])
+    sums = np.empty(rows.count)
+    cdef double[::1] out = sums
+    cdef int64_t row, at
+    cdef double total
+    with nogil:
+        for row in range(rows.count):
+            total = 0
+            for at in range(row_begin(&rows, row), row_begin(&rows, row + 1)):
+                total += x[rows.members[at]]
+            out[row] = total
+    return sums
+
+
 def restrict_rows(const int32_t[::1] members, const int64_t[::1] offsets, int64_t width,
                   const int32_t[::1] blocks, const int32_t[::1] numbers):
     """(renumbered members, mask) of the rows that lie inside one block; block -1 holds none."""

@@ -140,3 +140,14 @@ def test_widening(kernels):
     assert kernels.widen(1, np.inf, 0.25, 1) == (0, np.inf)
     assert kernels.widen(np.inf, np.inf, 0.5, 0) == (np.finfo(float).max / 2, np.inf)
     assert kernels.widen(np.nan, np.nan, 0.25, 1) == (0, np.inf)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_grouping_and_summing_rows(seed):
+    rng, dim, count, members, offsets, width = random_rows(seed)
+    weights = rng.integers(0, 3, count).astype(float)
+    ours, theirs = (module.group_by_size(members, offsets, width, weights) for module in (kernels, reference))
+    for found, wanted in zip(ours, theirs, strict=True):
+        assert_array_equal(found, wanted)
+    x = rng.random(dim)
+    assert_allclose(kernels.row_sums(members, offsets, width, x), reference.row_sums(members, offsets, width, x))

@@ -1,6 +1,7 @@
 """The compiled kernels, from ext/. Each has a slow reference of the same name in `tensorperron.reference.kernels`."""
 
 from .anderson import Mixer
+from .block_vectors import advance_blocks, measure_blocks
 from .blowup import blowup_kernel
 from .blowup_terms import BlowupTerms
 from .dense import DenseKernel
@@ -17,7 +18,17 @@ from .loops import instruction_set, instruction_sets, use_instruction_set
 from .multi_index import MultiIndices, fold_multiplicities
 from .packed import PackedKernel
 from .packed_derivative import PackedDerivative
-from .row_list import close_gaps, is_ascending, merge_rows, restrict_rows, sort_rows, tile_rows, upper_triangle
+from .row_list import (
+    close_gaps,
+    group_by_size,
+    is_ascending,
+    merge_rows,
+    restrict_rows,
+    row_sums,
+    sort_rows,
+    tile_rows,
+    upper_triangle,
+)
 from .row_terms import RowTerms
 from .scan import extremes, plain_read
 from .sparse import SparseKernel
@@ -43,6 +54,7 @@ __all__ = [
     "RowTerms",
     "SparseKernel",
     "advance",
+    "advance_blocks",
     "blowup_kernel",
     "close_gaps",
     "contract_wide",
@@ -51,6 +63,7 @@ __all__ = [
     "extremes",
     "fold_multiplicities",
     "gather_members",
+    "group_by_size",
     "history_of",
     "instruction_set",
     "instruction_sets",
@@ -59,12 +72,14 @@ __all__ = [
     "jacobian_factors",
     "join_rows",
     "measure",
+    "measure_blocks",
     "merge_rows",
     "normalise",
     "parse_numerals",
     "plain_read",
     "propagate",
     "restrict_rows",
+    "row_sums",
     "scaled_residual",
     "solve_stack",
     "sort_rows",

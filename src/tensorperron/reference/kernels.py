@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .block_vectors import advance_blocks, measure_blocks
 from .contractions import DenseKernel, Kernel, KruskalKernel, MultiIndices, PackedKernel, fold_multiplicities
 from .derivatives import DenseDerivative, PackedDerivative
 from .fused_loop import FusedLoop, history_of
@@ -12,12 +13,14 @@ from .stack import solve_stack, stack_depth
 from .structure import (
     close_gaps,
     cut_off_small_sinks,
+    group_by_size,
     is_ascending,
     is_small_and_irreducible,
     join_rows,
     merge_rows,
     propagate,
     restrict_rows,
+    row_sums,
     sort_rows,
     strong_components,
     substitute,
@@ -43,6 +46,7 @@ __all__ = [
     "RowTerms",
     "SparseKernel",
     "advance",
+    "advance_blocks",
     "blowup_kernel",
     "close_gaps",
     "contract_wide",
@@ -51,6 +55,7 @@ __all__ = [
     "extremes",
     "fold_multiplicities",
     "gather_members",
+    "group_by_size",
     "history_of",
     "instruction_set",
     "is_ascending",
@@ -58,11 +63,13 @@ __all__ = [
     "jacobian_factors",
     "join_rows",
     "measure",
+    "measure_blocks",
     "merge_rows",
     "normalise",
     "parse_numerals",
     "propagate",
     "restrict_rows",
+    "row_sums",
     "scaled_residual",
     "solve_stack",
     "sort_rows",

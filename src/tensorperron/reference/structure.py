@@ -38,6 +38,21 @@ def merge_rows(members: Array, offsets: Array | None, width: int, weights: Array
     return totals
 
 
+def group_by_size(members: Array, offsets: Array | None, width: int, weights: Array) -> tuple[Array, Array, Array]:
+    starts, owners = _owners(members, offsets, width)
+    sizes = np.diff(starts)
+    rows = np.flatnonzero(weights)
+    rows = rows[np.argsort(sizes[rows], kind="stable")]
+    places = np.flatnonzero(weights[owners])
+    places = places[np.argsort(sizes[owners[places]], kind="stable")]
+    return members[places], np.concatenate([[0], np.cumsum(sizes[rows], dtype=np.int64)]), weights[rows]
+
+
+def row_sums(members: Array, offsets: Array | None, width: int, x: Array) -> Array:
+    starts, owners = _owners(members, offsets, width)
+    return np.bincount(owners, x[members], len(starts) - 1).astype(float)
+
+
 def restrict_rows(members: Array, offsets: Array | None, width: int, blocks: Array, numbers: Array) -> Any:
     starts, owners = _owners(members, offsets, width)
     kept = np.ones(len(starts) - 1, bool)

@@ -1,0 +1,6 @@
+from .._base.types import Floats, Ints
+
+def advance_blocks(x: Floats, step: Floats | None, labels: Ints, count: int, order: int) -> Floats | None: ...
+def measure_blocks(
+    x: Floats, g: Floats, labels: Ints, count: int, order: int, floor: float
+) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats] | None: ...
