@@ -26,13 +26,13 @@ class Blocks:
         if not np.count_nonzero(lowest):
             return Blocks.single(len(lowest))
         numbers = np.cumsum(lowest == np.arange(len(lowest)), dtype=np.int32)
-        return Blocks(int(numbers[-1]), numbers[lowest] - 1)
+        return Blocks(int(numbers[-1]), numbers.take(lowest) - 1)
 
     def select(self, chosen: Mask) -> tuple[Ints, Blocks]:
         """The indices of the chosen blocks, and their partition."""
-        index = np.flatnonzero(chosen[self.labels])
+        index = np.flatnonzero(chosen.take(self.labels))
         numbers = np.cumsum(chosen, dtype=np.int32)
-        return index, Blocks(int(numbers[-1]), numbers[self.labels[index]] - 1)
+        return index, Blocks(int(numbers[-1]), numbers.take(self.labels.take(index)) - 1)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -40,19 +40,27 @@ class Blocks:
 
     @cached_property
     def _runs(self) -> tuple[Ints, Ints]:
-        return np.argsort(self.labels, kind="stable"), np.cumsum(self.sizes) - self.sizes
+        # NumPy sorts short integers by radix, in linear time.
+        keys = self.labels.astype(np.uint16) if self.count <= 1 << 16 else self.labels
+        return np.argsort(keys, kind="stable"), np.cumsum(self.sizes) - self.sizes
 
     def _reduce(self, ufunc: np.ufunc, values: Any) -> Any:
         if self.count == 1:
             return ufunc.reduce(values, keepdims=True)
         by_block, starts = self._runs
-        return ufunc.reduceat(values[by_block], starts)
+        return ufunc.reduceat(values.take(by_block), starts)
 
     def min(self, values: Any) -> Any:
         return self._reduce(np.minimum, values)
 
     def max(self, values: Any) -> Any:
         return self._reduce(np.maximum, values)
+
+    def holding(self, chosen: Mask | Ints) -> Mask:
+        """The blocks that hold any of the chosen indices."""
+        found = np.zeros(self.count, bool)
+        found[self.labels[chosen]] = True
+        return found
 
     def argmax(self, values: Any) -> Ints:
         """For each block, an index at which it has its largest value."""
@@ -70,7 +78,7 @@ class Blocks:
 
     def spread(self, per_block: Any) -> Any:
         """Each block's value on each of its indices, or in a form that broadcasts so."""
-        return per_block if self.count == 1 else per_block[self.labels]
+        return per_block if self.count == 1 else per_block.take(self.labels)
 
 
 @lru_cache(maxsize=16)

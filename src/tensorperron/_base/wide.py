@@ -30,8 +30,9 @@ class Wide(NamedTuple):
 
     def narrow(self, shift: Any = 0) -> Floats:
         """As doubles, over 2^shift."""
+        exponent = np.minimum(np.maximum(self.exponent - shift, -2000), 2000)  # far quicker than `clip` on few entries
         with np.errstate(over="ignore", under="ignore"):
-            return np.ldexp(self.fraction, np.clip(self.exponent - shift, -2000, 2000).astype(np.intc))
+            return np.ldexp(self.fraction, exponent.astype(np.intc))
 
     def take(self, index: Any) -> Wide:
         return Wide(self.fraction[index], self.exponent[index])

@@ -45,6 +45,11 @@ def first_margin(tol: float, share: float, order: float) -> float:
     return tol * share * (order - 1) / 8
 
 
+def in_doubles_if_possible(x: Floats | Wide) -> Floats | Wide:
+    """Doubles are quicker."""
+    return x.narrow() if isinstance(x, Wide) and np.abs(x.exponent).max() < 1000 else x
+
+
 def aside(run: Run, problem: TensorProblem, gap: float) -> Run:
     """A run to the given gap, which adds only its work to the solve's record."""
     record = run.record.aside(problem.storage)
@@ -97,7 +102,7 @@ def _beyond(
         return bool(found.all())
 
     own_run = aside(run, nudged, run.stop.settled_gap(problem.error))
-    first = start.narrow() if np.abs(start.exponent).max() < 1000 else start  # doubles are quicker
+    first = in_doubles_if_possible(start)
     limit = {"over" if nudges[0] > 0 else "under": float(limits[0])}  # for the compiled loop, which takes one block
     keep_what_proves(iterate_from(own_run, nudged, first, keep_what_proves, **limit).point)
     return vector, found

@@ -13,7 +13,7 @@ from .._kernels import kernels
 from ..methods.anderson import Anderson
 from ..methods.auto import Auto, NodaFirst, mixing_budget
 from ..tensors.principal import restrict
-from .certificate import aside, certify, first_margin, margin_for
+from .certificate import aside, certify, first_margin, in_doubles_if_possible, margin_for
 from .driver import Run, Solution, Support, iterate
 from .easy_certificate import EasyCertificate
 from .goals import EveryBlock
@@ -125,8 +125,12 @@ def _parts(support: Support) -> list[tuple[Ints, Support]]:
 def _enclose_part(run: Run, support: Support, tol: float) -> tuple[Floats, WideEnclosure, float]:
     """The normalised vector, its bounds, and their width."""
     problem = run.problem(support.storage, support.blocks, EveryBlock(0))
-    point = first = support.point or problem.at(support.x)
+    point = first = support.point or problem.at(in_doubles_if_possible(support.x))
     error = problem.error
+    is_giant_among_others = support.blocks is not None and support.blocks.count == 1
+    if is_giant_among_others and (easy := _enclose_easily(run, Support(support.storage, point.x, point=point), tol)):
+        vector, least, most = easy
+        return vector, WideEnclosure(Wide.of(vector), Wide.of(least), Wide.of(most)), relative_width(least, most)
     lower = Wide.of(0.0)
     upper = Wide.of(1.0)
     certificate = None

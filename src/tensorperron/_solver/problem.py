@@ -13,7 +13,7 @@ from .._base.wide import Wide
 from .._kernels import kernels
 from ..methods.problem import BlockSummary, Point, Problem
 from .goals import LARGEST_BLOCK, Goal
-from .ratios import Ratios
+from .ratios import BlockRatios, Ratios
 
 SMALLEST_NORMAL = 2.0**-1022
 
@@ -80,9 +80,10 @@ class TensorProblem(Problem):
         blocks = self.blocks
         if blocks.count == 1 and isinstance(self.power, int) and not isinstance(point.x, Wide):
             return kernels.normalise(point.x, self.power)
-        wide = point.wide
-        x = wide.narrow(blocks.spread(blocks.max(wide.exponent)))
-        x /= blocks.spread(blocks.max(x))
+        x = point.x
+        if isinstance(x, Wide):
+            x = x.narrow(blocks.spread(blocks.max(x.exponent)))
+        x = x / blocks.spread(blocks.max(x))
         x /= blocks.spread(blocks.sum(x**self.power) ** (1 / self.power))
         return np.where(x < SMALLEST_NORMAL, 0, x)
 
@@ -109,31 +110,53 @@ class TensorProblem(Problem):
         return self.blocks.count == 1 and self.storage.is_symmetric(exactly=False)
 
     def _fused(self, x: Floats | Wide, step: Floats | None) -> Point | None:
-        if self.blocks.count > 1 or self._underflows or isinstance(x, Wide):
+        """The point in plain doubles, if those can hold it."""
+        if self._underflows or isinstance(x, Wide):
             return None
+        if self.blocks.count > 1:
+            return self._fused_by_block(x, step)
         point = self.ratios.fused_step(x, step, self.threads)
         self._tally.contractions += point is not None
         return point
 
+    def _fused_by_block(self, x: Floats, step: Floats | None) -> Point | None:
+        blocks = self.blocks
+        if self.power != self.storage.order:
+            return None
+        moved = kernels.advance_blocks(x, step, blocks.labels, blocks.count, self.storage.order)
+        if moved is None:
+            return None
+        ratios = self.ratios.measure_in_doubles(moved, self.storage.contract(moved, self.threads), blocks)
+        if ratios is None:
+            return None
+        self._tally.contractions += 1
+        widest = np.divide(ratios.uppers, ratios.least, out=np.ones(blocks.count), where=~ratios.empty).max()
+        return self._point(moved, ratios, math.log(widest))
+
     def _evaluate(self, x: Wide) -> Point:
+        """The point at any range."""
         blocks = self.blocks
         kept, g = self._contract(Wide(x.fraction, x.exponent - blocks.spread(blocks.max(x.exponent))))
         x = kept if isinstance(kept, Wide) else Wide.of(kept)
-        ratios = self.ratios.measure(x, g, blocks)
         with np.errstate(all="ignore"):
+            ratios = self.ratios.measure(x, g, blocks)
             ratios = self.ratios.without_negligible(ratios, x, blocks, self._contract_wide)
-            unsettled, gap, misfit = self._goal.judge(ratios, blocks, self.error)
-            residual = math.sqrt(np.square(misfit * np.exp((self.power - 1) * ratios.log_sizes)).sum())
+        return self._point(kept, ratios, float((blocks.max(ratios.excess) - blocks.min(ratios.excess)).max()))
+
+    def _point(self, x: Floats | Wide, ratios: BlockRatios, spread: float) -> Point:
+        with np.errstate(all="ignore"):
+            unsettled, gap, misfit = self._goal.judge(ratios, self.blocks, self.error)
+            residual = math.sqrt(np.square(misfit * ratios.powers).sum())
         if ratios.empty.all():
             gap = residual = 0.0
         return Point(
-            x=kept,
+            x=x,
             excess=ratios.excess,
             value=float(ratios.values.max()),
             lower=float(ratios.lowers.max()),
             upper=float(ratios.uppers.max()),
             gap=1.0 if math.isnan(gap) else float(gap),
-            spread=float((blocks.max(ratios.excess) - blocks.min(ratios.excess)).max()),
+            spread=spread,
             residual=math.inf if math.isnan(residual) else residual,
             by_block=BlockSummary(ratios.log_values, ratios.lowers, ratios.uppers, unsettled),
         )

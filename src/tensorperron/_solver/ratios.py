@@ -28,11 +28,12 @@ _PAIRS_OF_PLACES = 2**20
 
 
 class BlockRatios(NamedTuple):
-    """The ratios of a vector. The first three have an entry for each index, and the rest one for each block."""
+    """The ratios of a vector. The first four have an entry for each index, and the rest one for each block."""
 
     q: Floats
     excess: Floats  # log(q / λ)
-    log_sizes: Floats  # log x, once normalised
+    powers: Floats  # x^(m-1), once normalised
+    log_sizes: Floats | None  # log x, once normalised; None in plain doubles, where no entry is negligible
     values: Floats  # λ
     log_values: Floats
     least: Floats  # the smallest ratio that has to agree with the rest
@@ -103,6 +104,33 @@ class Ratios:
             derivative=matrix,
         )
 
+    def measure_in_doubles(self, x: Floats, g: Floats, blocks: Blocks) -> BlockRatios | None:
+        """`measure` from one compiled call; None if doubles cannot hold it.
+
+        An output of 0 is taken for a true one in a block of one index, unless all are 0. Even on ones, a kernel's
+        coefficient can round an entry to zero; but that block then loses to any other.
+        """
+        storage = self.storage
+        found = kernels.measure_blocks(x, g, blocks.labels, blocks.count, storage.order, storage.rounding.floor)
+        if found is None:
+            return None
+        q, excess, powers, values, least, uppers = found
+        empty = uppers == 0
+        if empty.all():
+            return None
+        return BlockRatios(
+            q=q,
+            excess=excess,
+            powers=powers,
+            log_sizes=None,
+            values=values,
+            log_values=np.log(values + empty),
+            least=least,
+            lowers=values if self.symmetric else least,
+            uppers=uppers,
+            empty=empty,
+        )
+
     def measure(self, x: Wide, g: Wide, blocks: Blocks) -> BlockRatios:
         """The general form of the fused step's last half: any range, and any number of blocks."""
         denominators = self.denominators(x)
@@ -127,7 +155,18 @@ class Ratios:
             least = np.where(unknown, 0, least)
             lowers = np.where(unknown, 0, lowers)
             uppers = np.where(unknown, np.inf, uppers)
-        return BlockRatios(q, excess, log_sizes, values, means.log(), least, lowers, uppers, empty)
+        return BlockRatios(
+            q=q,
+            excess=excess,
+            powers=np.exp((self.power - 1) * log_sizes),
+            log_sizes=log_sizes,
+            values=values,
+            log_values=means.log(),
+            least=least,
+            lowers=lowers,
+            uppers=uppers,
+            empty=empty,
+        )
 
     def without_negligible(
         self, ratios: BlockRatios, x: Wide, blocks: Blocks, contract: Callable[[Wide], Wide]
@@ -136,7 +175,7 @@ class Ratios:
 
         The contraction is spent only when those entries are all that keeps the ratios apart.
         """
-        if self.symmetric or ratios.log_sizes.min() > self._negligible:
+        if self.symmetric or ratios.log_sizes is None or ratios.log_sizes.min() > self._negligible:
             return ratios
         kept = ratios.log_sizes > self._negligible
         least = blocks.min(np.where(kept, ratios.q, np.inf))

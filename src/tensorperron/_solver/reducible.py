@@ -24,6 +24,8 @@ from .substitution import substituted
 
 # Steps between two droppings of settled blocks, each of which costs a few contractions and the method's memory.
 _STEPS_PER_DROP = 3
+# The same where most indices would stay. By then one block has mostly won, and a single copy of it is enough.
+_STEPS_PER_SMALL_DROP = 6
 # With more blocks than this, the eigenvector starts from substitution.
 _LONG_CHAIN = 50
 
@@ -35,15 +37,18 @@ def solve_reducible(run: Run, storage: Storage, blocks: Blocks, start: Floats | 
     stages = _drop_settled_blocks(first_stage, storage, blocks, start, LARGEST_BLOCK)
     problem, (point, failure, _) = deque(stages, maxlen=1).pop()
     x = problem.scope.embed(problem.normalised(point), storage.dim)
-    contending = np.ones(problem.dim) if point.by_block is None else point.by_block.unsettled[problem.blocks.labels]
-    tied = blocks.max(problem.scope.embed(contending, storage.dim)) > 0
+    contending = np.ones(problem.dim, bool)
+    if point.by_block is not None:
+        contending = point.by_block.unsettled.take(problem.blocks.labels)
+    assert problem.scope.indices is not None
+    tied = blocks.holding(problem.scope.indices[contending])
     support, is_unique = None, np.count_nonzero(tied) == 1
     if not storage.undirected:
         tied, support = _choose_sources(storage, blocks, tied, run.threads)
     if support is None:
-        x[~tied[blocks.labels]] = 0
+        x *= tied.take(blocks.labels)
         x *= np.count_nonzero(tied) ** (-1 / problem.power)
-        return Solution(point, x, failure, _support(problem, point, contending > 0) if is_unique else None)
+        return Solution(point, x, failure, _support(problem, point, contending) if is_unique else None)
 
     # On the support the eigenvector is positive, and every method converges to it.
     guess, solved = Wide.of(np.ones(storage.dim)), point.wide
@@ -98,7 +103,9 @@ def _drop_settled_blocks(
 ) -> Iterator[tuple[TensorProblem, Outcome]]:
     """Iterate on all blocks at once. Yields each time that the settled ones are dropped, and at the end."""
     index: Ints = np.arange(storage.dim)
-    scope, last_drop = Scope(index), None
+    scope = Scope(index)
+    last_drop = run.record.iterations
+    is_first_drop = True
     if not storage.undirected:
         storage = restrict(storage, index, blocks)
 
@@ -106,9 +113,13 @@ def _drop_settled_blocks(
         left = blocks.count if point.by_block is None else np.count_nonzero(point.by_block.unsettled)
         if not 0 < left < blocks.count:
             return False
-        if last_drop is None or left == 1:
+        if left == 1:
             return True
-        return bool(2 * left <= blocks.count and run.record.iterations >= last_drop + _STEPS_PER_DROP)
+        assert point.by_block is not None
+        steps = run.record.iterations - last_drop
+        if 2 * blocks.sizes[point.by_block.unsettled].sum() <= storage.dim:
+            return is_first_drop or steps >= _STEPS_PER_DROP
+        return bool(2 * left <= blocks.count and steps >= _STEPS_PER_SMALL_DROP)
 
     while True:
         problem = run.problem(storage, blocks, goal, scope)
@@ -123,7 +134,9 @@ def _drop_settled_blocks(
         )
         kept, blocks = blocks.select(point.by_block.unsettled)
         index, storage, x = index[kept], restrict(storage, kept, blocks), point.x.take(kept)
-        scope, last_drop = Scope(index, max(scope.rest_upper, dropped_upper)), run.record.iterations
+        scope = Scope(index, max(scope.rest_upper, dropped_upper))
+        last_drop = run.record.iterations
+        is_first_drop = False
 
 
 def _choose_sources(storage: Storage, blocks: Blocks, tied: Mask, threads: int) -> tuple[Mask, Ints | None]:
