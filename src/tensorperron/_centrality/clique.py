@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._adapters.tensors import as_hypergraph
-from .._hypergraph.hypergraph import edges_of
+from .._hypergraph.hypergraph import merged_edges_of
 from .._hypergraph.incidence import Incidence
 from .components import SCORE_TOL, Ranked, Request, rank
 from .scores import Scores, scores_of
@@ -55,5 +55,5 @@ def clique_eigenvector_centrality(
 
 
 def rank_by_cliques(H: Any, request: Request) -> Ranked:
-    edges = edges_of(as_hypergraph(H, "clique centrality"))
+    edges = merged_edges_of(as_hypergraph(H, "clique centrality"))
     return rank(Incidence.of(edges, None), edges.labels, request)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,7 @@ from ..tensors.row_list import RowList
 from ..tensors.rows import Rows
 from ..tensors.sparse import merged_entries
 from ..tensors.tensor import Tensor
+from .edges import Edges
 
 # The weights of a repeated edge are added with compensation. No input reaches that on top of the kernel's depth.
 _MERGING = COMPENSATED_SUM
@@ -34,7 +35,7 @@ class OfHypergraph(Storage):
         """The size of the largest edge that each node is the first member of."""
         raise NotImplementedError
 
-    def with_order(self, nodes: Mask, order: int) -> Storage:
+    def with_order(self, nodes: Mask, order: int) -> OfHypergraph:
         """The same kind of tensor for some whole components, at the given order."""
         raise NotImplementedError
 
@@ -49,18 +50,19 @@ class AdjacencyRows(Rows, OfHypergraph):
         super().__init__(edges, weights, dim, True, extra_depth)
 
     @staticmethod
-    def of_edges(edges: RowList, weights: Floats | None, dim: int) -> AdjacencyRows:
-        if is_mapped(edges.members):
-            return AdjacencyRows(edges, weights, dim, _MERGING)
-        if edges.offsets is None:
-            return AdjacencyRows(*edges.tiled(weights, dim), dim)
+    def of_edges(edges: Edges, merged: Callable[[], Edges] | None = None) -> AdjacencyRows:
+        """`merged` stands for `edges.merged`, where a hypergraph keeps the result for its other measures too."""
+        rows = edges.rows
+        dim = len(edges.labels)
+        if is_mapped(rows.members):
+            return AdjacencyRows(rows, edges.weights, dim, _MERGING)
+        if rows.offsets is None:
+            return AdjacencyRows(*rows.tiled(edges.weights, dim), dim)
         # A short edge costs a series, so repeats are merged; and edges of one size are done together.
-        weights = kernels.merge_rows(*edges, weights)
-        if kernels.extremes(weights)[1] == math.inf:
+        distinct = (merged or edges.merged)()
+        if distinct is edges:
             raise InvalidInputError("the total weight of a repeated edge overflows a double")
-        rows = np.flatnonzero(weights)
-        rows = rows[np.argsort(edges.sizes[rows].astype(np.min_scalar_type(edges.width)), kind="stable")]
-        return AdjacencyRows(edges.take(rows, edges.width), weights[rows], dim, _MERGING, merged=True)
+        return AdjacencyRows(distinct.rows, distinct.weights, dim, _MERGING, merged=True)
 
     def node_orders(self) -> Ints:
         orders = np.zeros(self.dim, np.int64)
@@ -69,7 +71,8 @@ class AdjacencyRows(Rows, OfHypergraph):
 
     def with_order(self, nodes: Mask, order: int) -> AdjacencyRows:
         edges, kept = self.rows.on_nodes(nodes, order)
-        return AdjacencyRows(edges, self.edge_weights()[kept], int(np.count_nonzero(nodes)), self.extra_depth)
+        dim = int(np.count_nonzero(nodes))
+        return AdjacencyRows(edges, self.edge_weights()[kept], dim, self.extra_depth, self._merged)
 
     def edge_weights(self) -> Floats:
         return np.ones(self.rows.length) if self.weights is None else self.weights
@@ -129,7 +132,7 @@ class SignlessRows(Rows, OfHypergraph):
     def node_orders(self) -> Ints:
         return self.adjacency.node_orders()
 
-    def with_order(self, nodes: Mask, order: int) -> Rows:
+    def with_order(self, nodes: Mask, order: int) -> SignlessRows:
         return SignlessRows(self.adjacency.with_order(nodes, order))
 
     def entries(self) -> Iterator[tuple[Ints, Floats]]:

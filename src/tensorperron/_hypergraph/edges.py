@@ -14,9 +14,12 @@ from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints, Labels, Mask
 from .._kernels import kernels
 from .._kernels.scans import entry_range
+from ..tensors.cubical import is_mapped
 from ..tensors.row_list import RowList
 
 MAX_SUBSETS = 2**31 - 1
+# If this share of the edges is distinct, a merged copy would save less time than it is worth in memory.
+_FEW_REPEATS = 0.8
 
 
 class Edges(NamedTuple):
@@ -46,6 +49,23 @@ class Edges(NamedTuple):
 
     def distinct(self) -> Edges:
         return self._replace(weights=None).take(np.flatnonzero(kernels.merge_rows(*self.rows, None)))
+
+    def merged(self) -> Edges:
+        """For kernels: each repeated edge once with its total weight, and the edges of one size side by side.
+
+        The totals are compensated sums. Edges in a file stay as they are, and so do those of one size with few
+        repeats, or with a total that overflows.
+        """
+        rows = self.rows
+        if is_mapped(rows.members) or (rows.offsets is None and not rows.length):
+            return self
+        totals = kernels.merge_rows(*rows, self.weights)
+        if kernels.extremes(totals)[1] == math.inf:
+            return self
+        if rows.offsets is None and np.count_nonzero(totals) > _FEW_REPEATS * rows.length:
+            return self
+        members, offsets, weights = kernels.group_by_size(*rows, totals)
+        return Edges(RowList(members, None if rows.offsets is None else offsets, rows.width), weights, self.labels)
 
     def subsets(self, k: int) -> Edges:
         rows = self.distinct().rows

@@ -55,7 +55,7 @@ class Hypergraph(PickledByContents):
     """
 
     _edges: Edges
-    _internals = frozenset({"_edges", "_adjacency"})
+    _internals = frozenset({"_edges", "_adjacency", "_merged"})
 
     def __init__(self, edges: Any, weights: Any = None, nodes: Iterable[Hashable] | None = None) -> None:
         if isinstance(edges, Hypergraph):
@@ -185,7 +185,11 @@ class Hypergraph(PickledByContents):
             raise InvalidInputError(
                 f"an edge has {self.order:,} nodes, and the limit is {MAX_ORDER:,}; leave it out with restrict"
             )
-        return Adjacency(AdjacencyRows.of_edges(self._edges.rows, self._edges.weights, self.dim), self._edges.labels)
+        return Adjacency(AdjacencyRows.of_edges(self._edges, lambda: self._merged), self._edges.labels)
+
+    @cached_property
+    def _merged(self) -> Edges:
+        return self._edges.merged()
 
     def signless_laplacian(self) -> Tensor:
         """The adjacency tensor plus the degrees on its diagonal.
@@ -356,6 +360,10 @@ def hypergraph_of(edges: Edges, kind: type[Hypergraph] = Hypergraph) -> Hypergra
 
 def edges_of(hypergraph: Hypergraph) -> Edges:
     return hypergraph._edges
+
+
+def merged_edges_of(hypergraph: Hypergraph) -> Edges:
+    return hypergraph._merged
 
 
 def hypergraph_from(contents: EdgeContents) -> Hypergraph:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.blocks import Blocks
-from .._base.depths import PAIRWISE_SUM
+from .._base.depths import COMPENSATED_SUM, PAIRWISE_SUM
 from .._base.types import Floats, Ints
 from .._base.wide import Wide, raised_depth
 from .._kernels import kernels
@@ -32,6 +32,15 @@ def _wide_depth(power: float | None) -> float:
     return over_an_edge + weight + over_a_node
 
 
+def _by_edge(rows: RowList) -> Blocks:
+    """The members, in a block for each edge."""
+    return Blocks(rows.length, np.repeat(np.arange(rows.length), rows.sizes))
+
+
+def edge_sums(rows: RowList, x: Wide) -> Wide:
+    return _by_edge(rows).wide_sum(x.take(rows.members))
+
+
 class Incidence(Compiled):
     """x ↦ B diag(w) (Bᵀ x)^power. With no power it is the clique matrix: B diag(w) Bᵀ without its diagonal.
 
@@ -43,7 +52,7 @@ class Incidence(Compiled):
     def __init__(self, rows: RowList, weights: Floats, dim: int, power: float | None) -> None:
         self._rows, self._weights, self.dim, self._power = rows, weights, dim, power
         self.symmetric = power in (None, 1)
-        self.build_kernel(_wide_depth(power))
+        self.build_kernel(_wide_depth(power) + COMPENSATED_SUM)  # a weight may be the total of merged edges
         if not self.symmetric:  # a weight may magnify a power that underflows
             self.rounding = self.rounding._replace(floor=self.rounding.floor * weights.max(initial=1))
 
@@ -61,7 +70,7 @@ class Incidence(Compiled):
 
     @cached_property
     def _by_edge(self) -> Blocks:
-        return Blocks(self._rows.length, np.repeat(np.arange(self._rows.length), self._rows.sizes))
+        return _by_edge(self._rows)
 
     @cached_property
     def _by_node(self) -> Blocks:
@@ -113,6 +122,8 @@ class Incidence(Compiled):
         return Blocks.of_lowest(lowest)
 
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage:
+        if len(index) == self.dim:
+            return self
         chosen = np.zeros(self.dim, bool)
         chosen[index] = True
         rows, kept = self._rows.on_nodes(chosen)

@@ -286,4 +286,4 @@ def _renumbered(parts: list[Edges], own: Labels, numbers: Ints, order: int, dim:
         weights = np.concatenate(
             [np.ones(part.rows.length) if part.weights is None else part.weights for part in parts]
         )
-    return AdjacencyRows.of_edges(edges, weights, dim)
+    return AdjacencyRows.of_edges(Edges(edges, weights, range(dim)))

@@ -107,8 +107,8 @@ class ShardedEdges(Sharded, OfHypergraph):
     def node_orders(self) -> Ints:
         return self.add_up(operator.methodcaller("node_orders"), np.maximum)
 
-    def with_order(self, nodes: Mask, order: int) -> Storage:
-        return Sharded(self.shards.rebuild(lambda parts: parts[0].with_order(nodes, order)))
+    def with_order(self, nodes: Mask, order: int) -> ShardedEdges:
+        return ShardedEdges(self.shards.rebuild(lambda parts: parts[0].with_order(nodes, order)))
 
 
 class ShardedTensor(Tensor):

@@ -10,6 +10,9 @@ from .._kernels import kernels
 from .protocol.contraction import Rounding
 from .protocol.storage import Measured, Storage
 
+# Past this, threads pay in the passes over vectors, however few the entries are.
+_SMALL_DIM = 4096
+
 
 class Compiled(Storage):
     kernel: kernels.Kernel
@@ -24,7 +27,7 @@ class Compiled(Storage):
         self.dim = kernel.dim
         self.extra_depth = extra_depth
         self.rounding = Rounding(kernel.depth + extra_depth, kernel.floor)
-        self.is_small = kernel.dim > 0 and kernel.size <= kernel.grain
+        self.is_small = 0 < kernel.dim <= _SMALL_DIM and kernel.size <= kernel.grain
 
     def whole_kernel(self) -> tuple[kernels.Kernel, None]:
         return self.kernel, None
