@@ -427,8 +427,8 @@ FAULTS = [
     Fault(
         "incidence: the wide contraction",
         f"{PACKAGE}/_hypergraph/incidence.py",
-        "build_kernel(_wide_depth(power))",
-        "build_kernel(0)",
+        "build_kernel(_wide_depth(power) + ",
+        "build_kernel(",
         ALLOWANCES + "the_depth_of_an_incidence_map_covers_its_wide_contraction",
     ),
     Fault(
@@ -479,6 +479,27 @@ FAULTS = [
         " + rounded_exponent",
         "",
         ALLOWANCES + "a_power_of_the_vector_allows_for_rounding",
+    ),
+    Fault(
+        "scores: a plain power, below",
+        f"{PACKAGE}/_centrality/ranking.py",
+        "lower * (1 - rounding)",
+        "lower",
+        ALLOWANCES + "a_power_in_doubles_allows_for_rounding",
+    ),
+    Fault(
+        "scores: a plain power, above",
+        f"{PACKAGE}/_centrality/ranking.py",
+        "upper * (1 + rounding)",
+        "upper",
+        ALLOWANCES + "a_power_in_doubles_allows_for_rounding",
+    ),
+    Fault(
+        "blocks: the compensated form",
+        "ext/block_vectors.pyx",
+        "(block.form + block.form_error)",
+        "block.form",
+        "tests/kernels/test_block_vectors.py::test_the_depth_of_a_quotient_does_not_grow_with_its_block",
     ),
     Fault(
         "ranks: the neighbour before",

@@ -4,6 +4,7 @@ A whole solve leaves so much room that it passes without most of them, so these 
 `tools/check_mutations.py` takes each one out, and expects a failure here.
 """
 
+import dataclasses
 import itertools
 import math
 from fractions import Fraction
@@ -161,6 +162,14 @@ def test_a_power_of_the_vector_allows_for_rounding(rng, c, decades):
     x = Wide.of(np.full(50, 0.7)).grown(-math.log(10) * decades * rng.random(50))
     _, lower, upper = Ranking.of_power(x, (x, x), 1 / c, Blocks.single(50))
     assert_between(lower, [(value / max(exact(x))) ** (1 / mpmath.mpf(c)) for value in exact(x)], upper)
+
+
+def test_a_power_in_doubles_allows_for_rounding(rng):
+    x = rng.uniform(0.5, 0.9, 50)
+    result = dataclasses.replace(tp.spectral_radius([[1]]), vector=x, vector_lower=x, vector_upper=x)
+    _, lower, upper = Ranking.of_plain_power(result, 1 / 0.003)
+    assert_between(lower, [(value / max(exact(x))) ** (1 / mpmath.mpf(0.003)) for value in exact(x)], upper)
+    assert Ranking.of_plain_power(result, 1000) is None
 
 
 @pytest.mark.parametrize("power", [1e-6, 0.3, 1 / 0.3, 999.9])

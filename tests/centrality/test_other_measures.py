@@ -40,6 +40,31 @@ def test_the_kernel(rng, power):
     assert_allclose(wide.narrow(round(-3000 * (power or 1))), wanted, rtol=1e-12)
 
 
+@pytest.mark.parametrize("power", [None, 1, 0.5])
+def test_the_kernel_on_threads_with_edges_of_every_size(rng, power):
+    sizes = np.sort(rng.integers(1, 9, 30_000))
+    edges = edges_of(tp.Hypergraph([rng.integers(0, 500, size).tolist() for size in sizes], rng.random(len(sizes))))
+    x = rng.random(500)
+    ours, theirs = (module.IncidenceKernel(*edges.rows, edges.weights, 500, power) for module in (compiled, reference))
+    for threads in (1, 3, 7):
+        assert_allclose(ours.contract(x, threads), theirs.contract(x), rtol=1e-12)
+
+
+@pytest.mark.parametrize("edges", [EDGES, [[0, 1], [1, 2], [0, 2], [2, 3]]])
+def test_repeated_edges_count_as_weight(rng, edges):
+    copies = rng.integers(1, 6, len(edges))
+    owners = rng.permutation(np.repeat(np.arange(len(edges)), copies))
+    repeated = tp.Hypergraph([edges[owner] for owner in owners])
+    incidence = np.array([[v in edge for edge in edges] for v in repeated.nodes], float)
+    matrix = incidence * copies @ incidence.T
+    vector = np.abs(np.linalg.eigh(matrix)[1][:, -1])
+    nodes, edge_scores = tp.node_edge_centrality(repeated, (1, 1, 1, 1))
+    assert_proved(nodes, vector / vector.sum())
+    assert_allclose(edge_scores, (vector @ incidence)[owners] / (vector @ incidence @ copies), rtol=1e-8)
+    vector = np.abs(np.linalg.eigh(matrix - np.diag(matrix.diagonal()))[1][:, -1])
+    assert_proved(tp.clique_eigenvector_centrality(repeated), vector / vector.sum())
+
+
 def test_clique_scores_are_the_perron_vector_of_the_expansion():
     matrix = B * MIXED.weights @ B.T
     np.fill_diagonal(matrix, 0)

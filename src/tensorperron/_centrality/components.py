@@ -23,7 +23,7 @@ from .._solver.strategies import solve_irreducible
 from ..tensors.protocol.probing import probe_blocks
 from ..tensors.protocol.storage import Storage
 from .artefacts import warn_if_undetermined, warn_if_zero, warn_of_components
-from .full_range import FullRange, full_range
+from .full_range import FullRange, full_range, has_lost_nothing
 from .ranking import Ranking
 
 SCORE_TOL = 1e-4
@@ -69,7 +69,7 @@ def warn_of_artefacts(ranked: Ranked, blocks: Blocks | None, request: Request) -
         return
     said_why = False
     if blocks is not None and blocks.count > 1 and not request.per_component:
-        warn_of_components(blocks, blocks.max(ranking.scores) > 0)
+        warn_of_components(blocks, blocks.holding(ranking.scores > 0))
         said_why = solved.doubt == TIED
     if not said_why:
         warn_if_undetermined(solved, ranking, request.score_tol)
@@ -93,13 +93,21 @@ def rank_quietly(storage: Storage, labels: Labels | None, blocks: Blocks | None,
 
 def rank_by_power(
     storage: Storage, labels: Labels | None, blocks: Blocks | None, request: Request, power: float, later_power: float
-) -> tuple[Ranked, FullRange]:
-    """The scores are the vector's entries to a power. The vector is also solved well enough to bear the later one."""
+) -> tuple[Ranked, FullRange | None]:
+    """The scores are the vector's entries to a power. The vector is also solved well enough to bear the later one.
+
+    It is returned at its full range too, unless the result's own doubles have lost nothing.
+    """
     reach = 1 / min(power, later_power, 1)
     found = _solve(storage, labels, blocks, request, max(power, later_power), reach)
-    full = full_range(found, storage, request.options, reach)
-    unscaled = Ranking.of_power(full.vector, full.bounds, power, blocks or Blocks.single(storage.dim))
-    return Ranked(found.solved, _shared(unscaled, blocks, request)), full
+    unscaled = None
+    if has_lost_nothing(found):
+        unscaled = Ranking.of_plain_power(found.solved.result, power)
+    if unscaled is None:
+        full = full_range(found, storage, request.options, reach)
+        unscaled = Ranking.of_power(full.vector, full.bounds, power, blocks or Blocks.single(storage.dim))
+        return Ranked(found.solved, _shared(unscaled, blocks, request)), full
+    return Ranked(found.solved, _shared(unscaled, blocks, request)), None
 
 
 def _solve(
@@ -124,6 +132,8 @@ def _shared(unscaled: Ranking, blocks: Blocks | None, request: Request) -> Ranki
     if request.per_component:
         return unscaled.shared(blocks, blocks.sizes / len(unscaled.scores))
     # Tied blocks share equally. They have no proof, so the blocks' scales do not matter to the bounds.
-    scoring = blocks.max(unscaled.scores) != 0
+    scoring = blocks.holding(unscaled.scores != 0)
+    if np.count_nonzero(scoring) == 1:
+        return unscaled.shared()
     scores = Ranking(unscaled.scores).shared(blocks, scoring / np.count_nonzero(scoring)).scores
     return unscaled._replace(scores=scores).shared()

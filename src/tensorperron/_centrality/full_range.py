@@ -24,6 +24,15 @@ class FullRange(NamedTuple):
     bounds: tuple[Wide, Wide] | None  # None where no proof was sought
 
 
+def has_lost_nothing(found: SolvedInFull) -> bool:
+    """Whether the solve and its proof ran in plain doubles, on one block."""
+    support = found.support
+    if support is None or support.blocks is not None or isinstance(support.x, Wide) or found.solved.failure:
+        return False
+    is_positive = np.count_nonzero(found.solved.result.vector) == len(support.x)
+    return is_positive and (found.enclosure is None or found.enclosure.wide is None)
+
+
 def full_range(found: SolvedInFull, storage: Storage, options: Options, reach: float) -> FullRange:
     enclosure = found.enclosure
     if enclosure is not None and enclosure.wide is not None:

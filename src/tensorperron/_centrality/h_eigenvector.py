@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from .._adapters.tensors import as_network
+from .._base.blocks import Blocks
 from .._base.types import Ints, Labels, label_list
 from .._hypergraph.adjacency import OfHypergraph
 from .._kernels.scans import checked_vector
 from .._radius.inputs import solvable
 from .._solver.solve import Solved
+from ..tensors.protocol.storage import Storage
 from ..tensors.tensor import Tensor, labels_of, storage_of
 from .artefacts import warn_if_undetermined
-from .components import SCORE_TOL, Ranked, Request, components_of, rank, rank_quietly
+from .components import SCORE_TOL, Ranked, Request, components_of, rank, rank_quietly, warn_of_artefacts
 from .ranking import Ranking
 from .scores import Scores, scores_of
 
@@ -72,28 +74,58 @@ def h_eigenvector_centrality(
 
 def rank_by_h(tensor: Tensor, request: Request) -> Ranked:
     storage, labels = storage_of(tensor), labels_of(tensor)
-    if request.per_component and isinstance(storage, OfHypergraph) and (blocks := components_of(storage, request)):
-        # An isolated node scores the same at any order.
-        orders = np.where(blocks.sizes == 1, storage.order, blocks.max(storage.node_orders()))
-        if (orders != storage.order).any():
-            return _rank_by_own_order(storage, labels, orders[blocks.labels], request)
-    return rank(storage, labels, request)
+    if not request.per_component or not isinstance(storage, OfHypergraph) or not storage.dim:
+        return rank(storage, labels, request)
+    blocks = components_of(storage, request)
+    assert blocks is not None
+    orders = np.zeros(blocks.count, np.int64)
+    np.maximum.at(orders, blocks.labels, storage.node_orders())
+    is_lone = blocks.sizes == 1
+    if (orders[~is_lone] == storage.order).all():
+        ranked = rank_quietly(storage, labels, blocks, request)
+        warn_of_artefacts(ranked, blocks, request)
+        return ranked
+    # A lone node scores the same at any order. It joins the lowest, where contractions are cheapest.
+    orders[is_lone] = orders[~is_lone].min()
+    return _rank_by_own_order(storage, labels, blocks, orders, request)
 
 
-def _rank_by_own_order(storage: OfHypergraph, labels: Labels | None, orders: Ints, request: Request) -> Ranked:
+def _split_by_order(storage: OfHypergraph, blocks: Blocks, orders: Ints) -> Iterator[tuple[Ints, Storage, Blocks]]:
+    """For each order that a component has, from the lowest: the nodes of that order, their tensor and its blocks."""
+    *lower_orders, top = np.unique(orders).tolist()
+    if lower_orders:
+        # The highest order mostly has nearly all the edges, which are then read twice, and not once for each order.
+        index, rest_blocks = blocks.select(orders < top)
+        rest = storage.with_order((orders < top).take(blocks.labels), lower_orders[-1])
+        rest_orders = orders[orders < top]
+        for order in lower_orders:
+            own, own_blocks = rest_blocks.select(rest_orders == order)
+            yield index[own], rest.with_order((rest_orders == order).take(rest_blocks.labels), order), own_blocks
+    own, own_blocks = blocks.select(orders == top)
+    yield own, storage.with_order((orders == top).take(blocks.labels), top), own_blocks
+
+
+def _rank_by_own_order(
+    storage: OfHypergraph, labels: Labels | None, blocks: Blocks, block_orders: Ints, request: Request
+) -> Ranked:
     """A component's scores must not depend on the largest edge elsewhere: one solve for each order."""
-    options, counts, parts = request.options, np.bincount(orders), []
+    options = request.options
+    orders = block_orders.take(blocks.labels)
+    counts = np.bincount(orders)
     x0 = None if options.x0 is None else checked_vector(options.x0, storage.dim, "x0", positive=True)
-    for order in np.flatnonzero(counts).tolist():
-        nodes = orders == order
+    parts = []
+    places = np.empty(storage.dim, np.int64)  # of each node, once the parts' results are put end to end
+    solved_nodes = 0
+    for nodes, part, part_blocks in _split_by_order(storage, blocks, block_orders):
         own = options._replace(
             x0=None if x0 is None else x0[nodes],
-            checkpoint=options.checkpoint if order == np.argmax(counts) else None,
+            checkpoint=options.checkpoint if part.order == np.argmax(counts) else None,
         )
-        part = storage.with_order(nodes, order)
-        parts.append(rank_quietly(part, None, components_of(part, request), request._replace(options=own)))
+        parts.append(rank_quietly(part, None, part_blocks, request._replace(options=own)))
+        places[nodes] = np.arange(solved_nodes, solved_nodes + len(nodes))
+        solved_nodes += len(nodes)
     solves, rankings = zip(*parts, strict=True)
-    results, places = [solved.result for solved in solves], np.argsort(np.argsort(orders, kind="stable"))
+    results = [solved.result for solved in solves]
 
     def joined(arrays: Iterable[Any], scales: Any = 1) -> Any:
         arrays = list(arrays)

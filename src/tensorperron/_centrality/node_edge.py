@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,18 @@ from .._base.blocks import Blocks
 from .._base.checks import number_between, thread_count
 from .._base.errors import InvalidInputError, warn
 from .._base.types import Floats
+from .._base.wide import Wide
 from .._hypergraph.edges import Edges
-from .._hypergraph.hypergraph import edges_of
-from .._hypergraph.incidence import Incidence
+from .._hypergraph.hypergraph import edges_of, merged_edges_of
+from .._hypergraph.incidence import Incidence, edge_sums
+from .._kernels import kernels
 from ..methods.problem import ROUNDOFF
 from ..tensors.protocol.storage import Storage
 from ..tensors.rooted import Rooted
 from .artefacts import warn_if_undetermined
-from .components import SCORE_TOL, Ranked, Request, components_of, rank, rank_by_power, warn_of_artefacts
+from .components import SCORE_TOL, Ranked, Request, rank, rank_by_power, warn_of_artefacts
 from .full_range import FullRange
-from .ranking import Ranking
+from .ranking import Ranking, plain_power
 from .scores import Scores, scores_of
 
 POWERS = (2, 0.5, 2, 0.5)
@@ -87,13 +90,14 @@ def node_edge_centrality(
 
 def rank_nodes_and_edges(H: Any, powers: Any, request: Request) -> tuple[Ranked, Floats]:
     a, b, c, d = _checked(powers)
-    edges = edges_of(as_hypergraph(H, "node and edge centrality"))
+    hypergraph = as_hypergraph(H, "node and edge centrality")
+    edges = edges_of(hypergraph)
     root = 1 / (b * c)
     degree = root if math.isclose(a * d, root, rel_tol=1e-14) else a * d
-    incidence = Incidence.of(edges, degree)
+    incidence = Incidence.of(merged_edges_of(hypergraph), degree)
     if not edges.rows.length:  # all nodes score alike, to any power
         return rank(incidence, edges.labels, request), np.zeros(0)
-    components = edges.components()
+    components = incidence.find_blocks(1)
     # With a product under 1 all components score, and are solved as one.
     is_joint = degree != root and not request.per_component
     storage: Storage = incidence
@@ -108,7 +112,7 @@ def rank_nodes_and_edges(H: Any, powers: Any, request: Request) -> tuple[Ranked,
             root_error=_roundings(root, 1 / (Fraction(b) * Fraction(c))),
             degree_error=_roundings(degree, Fraction(a) * Fraction(d)),
         )
-    blocks = None if is_joint else components_of(storage, request)
+    blocks = None if is_joint else components
     ranked, full = rank_by_power(storage, edges.labels, blocks, request, power=1 / c, later_power=d)
     if is_joint and components.count > 1:
         warn(
@@ -117,11 +121,16 @@ def rank_nodes_and_edges(H: Any, powers: Any, request: Request) -> tuple[Ranked,
         )
     warn_of_artefacts(ranked, blocks, request)
 
+    if full is None:
+        if (scores := _score_edges_in_doubles(edges, ranked.solved.result.vector, d)) is not None:
+            return ranked, scores
+        full = FullRange(Wide.of(ranked.solved.result.vector), None)
+
     # The edges' bounds only decide on a warning, where the vector is in doubt and yet the nodes' scores are proved.
     may_need_warning = ranked.solved.doubt is not None and ranked.ranking.width <= (request.score_tol or 0)
     if not may_need_warning:
         full = full._replace(bounds=None)
-    edge_ranking = _rank_edges(edges, incidence, full, d, components if request.per_component else None)
+    edge_ranking = _rank_edges(edges, full, d, components if request.per_component else None)
     if may_need_warning:
         warn_if_undetermined(ranked.solved, edge_ranking, request.score_tol)
     return ranked, edge_ranking.scores
@@ -143,15 +152,22 @@ def _checked(powers: Any) -> list[float]:
     return checked
 
 
-def _rank_edges(edges: Edges, incidence: Incidence, full: FullRange, d: float, components: Blocks | None) -> Ranking:
+def _score_edges_in_doubles(edges: Edges, z: Floats, d: float) -> Floats | None:
+    sums = kernels.row_sums(*edges.rows, z)
+    scores = plain_power(sums, sums.max(), d)
+    return None if scores is None else scores / scores.sum()
+
+
+def _rank_edges(edges: Edges, full: FullRange, d: float, components: Blocks | None) -> Ranking:
     """With components, each one's edges add up to their share of all edges."""
     groups = Blocks.single(edges.rows.length)
+    sums_of = partial(edge_sums, edges.rows)
     if components is not None:
         used, labels = np.unique(components.labels[edges.rows.members[edges.rows.starts[:-1]]], return_inverse=True)
         groups = Blocks(len(used), labels)
     bounds = None
     if full.bounds is not None:
         lower, upper = full.bounds
-        bounds = incidence.edge_sums(lower), incidence.edge_sums(upper)
-    ranking = Ranking.of_power(incidence.edge_sums(full.vector), bounds, d, groups)
+        bounds = sums_of(lower), sums_of(upper)
+    ranking = Ranking.of_power(sums_of(full.vector), bounds, d, groups)
     return ranking.shared(groups, groups.sizes / edges.rows.length)

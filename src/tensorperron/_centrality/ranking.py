@@ -27,6 +27,22 @@ _UPWARDS = 1 + _SCALING_DEPTH * ROUNDOFF
 _SAFE_RANGE = 1e140
 
 
+def _power_depth(power: float) -> float:
+    """Of an entry over the largest, to a power. In plain doubles the power itself rounds less than in wide ones."""
+    division = power  # one rounding, which the power magnifies
+    rounded_exponent = LOG_OF_A_DOUBLE  # the power is a reciprocal
+    return division + raised_depth(power) + rounded_exponent + _WIDENING
+
+
+def plain_power(values: Floats, top: float, power: float) -> Floats | None:
+    """(values / top)^power, or None if that takes a positive value near the end of a double's range."""
+    relative = values / top
+    with np.errstate(under="ignore"):
+        raised = relative**power
+    lost = (values > 0) & ~(np.minimum(relative, raised) > 1 / _SAFE_RANGE)
+    return None if lost.any() else raised
+
+
 class Ranking(NamedTuple):
     """Pickled scores name this class, and hold its first three fields."""
 
@@ -46,12 +62,24 @@ class Ranking(NamedTuple):
         if bounds is None:
             return Ranking(scores)
         lower, upper = bounds
-        division = power  # one rounding, which the power magnifies
-        rounded_exponent = LOG_OF_A_DOUBLE  # the power is a reciprocal
-        rounding = (division + raised_depth(power) + rounded_exponent + _WIDENING) * ROUNDOFF
+        rounding = _power_depth(power) * ROUNDOFF
         low = over_largest(lower, upper, blocks).raised(power).times(Wide.of(1 - rounding))
         high = over_largest(upper, upper, blocks).raised(power).times(Wide.of(1 + rounding))
         return Ranking(scores, *narrow_bounds(low, high))
+
+    @staticmethod
+    def of_plain_power(result: Result, power: float) -> Ranking | None:
+        """`of_power` for a vector that is positive on one block, where doubles are enough; otherwise None."""
+        scores = plain_power(result.vector, result.vector.max(), power)
+        if result.vector_lower is None or result.vector_upper is None:
+            return None if scores is None else Ranking(scores)
+        top = result.vector_upper.max()
+        lower = plain_power(result.vector_lower, top, power)
+        upper = plain_power(result.vector_upper, top, power)
+        if scores is None or lower is None or upper is None:
+            return None
+        rounding = _power_depth(power) * ROUNDOFF
+        return Ranking(scores, lower * (1 - rounding), upper * (1 + rounding))
 
     def shared(self, blocks: Blocks | None = None, shares: Floats | float = 1) -> Ranking:
         """Scaled so that each block adds up to its share."""
@@ -79,11 +107,13 @@ class Ranking(NamedTuple):
         return Ranking.within(scores, lower, upper, is_zero=self.upper == 0)
 
     def _shared_in_range(self) -> Ranking | None:
-        """The usual case, in a quarter of the time: one block, whose bounds are far from 0 and from overflow."""
+        """The usual case, in a quarter of the time: no blocks, and bounds that are 0 or well within range."""
         if self.lower is None or self.upper is None:
             return None
-        least, most = kernels.extremes(np.concatenate([self.scores, self.lower, self.upper]))
-        if not 1 / _SAFE_RANGE < least <= most < _SAFE_RANGE:  # a NaN makes the most infinite
+        # A NaN makes this infinite.
+        most = max(kernels.extremes(values)[1] for values in (self.scores, self.lower, self.upper))
+        far_from_zero = np.count_nonzero(np.minimum(self.lower, self.scores) > 1 / _SAFE_RANGE)
+        if not (most < _SAFE_RANGE and 0 < far_from_zero == np.count_nonzero(self.upper)):
             return None
         lower = self.lower * (_DOWNWARDS / self.upper.sum())
         upper = np.minimum(self.upper * (_UPWARDS / self.lower.sum()), 1)
