@@ -50,7 +50,8 @@ def _without_this_checkout() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
-def race(case: Case, other_python: str) -> Row:
+def race(case: Case, other_python: str, seconds: float = 10) -> Row:
+    """They take at least three turns, and stop after forty, or once the other's times add up to those seconds."""
     script = _TIMER.format(setup=case.setup, work=case.work)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
@@ -60,7 +61,7 @@ def race(case: Case, other_python: str) -> Row:
         times: dict[subprocess.Popen[str], list[float]] = {ours: [], theirs: []}
         for process in times:
             process.stdout.readline()  # both are set up before either is timed
-        while len(times[ours]) < 40 and sum(times[theirs]) < 10:
+        while len(times[ours]) < 3 or (len(times[ours]) < 40 and sum(times[theirs]) < seconds):
             for process, own in times.items():
                 print(file=process.stdin, flush=True)
                 own.append(float(process.stdout.readline()))
