@@ -22,3 +22,8 @@ def test_a_solve_that_rounding_holds_up_ends():
     with pytest.raises(tp.ConvergenceError, match="reachable tol") as caught:
         tp.spectral_radius(operator, tol=1e-17)
     assert caught.value.result.iterations < 1000
+
+
+def test_a_radius_of_zero_meets_any_tolerance():
+    result = tp.spectral_radius([[0, 1], [0, 0]], tol=1e-17)
+    assert (result.lower, result.upper, result.converged) == (0, 0, True)

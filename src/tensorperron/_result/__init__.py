@@ -14,6 +14,8 @@ from .plots import plot_convergence, plot_scores
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .radii import Radii
+
 
 class Step(NamedTuple):
     """The state of a solve after `iteration` steps. The bounds are the best proved until then."""
@@ -154,7 +156,8 @@ class ConvergenceError(RuntimeError):
     message : str
         Why.
     result : Result
-        The best vector, with bounds that are still valid. It is kept as the attribute `result`.
+        The best vector, with bounds that are still valid. It is kept as the attribute `result`. From
+        `spectral_radii` it is the result of the whole stack.
 
     Examples
     --------
@@ -165,9 +168,9 @@ class ConvergenceError(RuntimeError):
     3 7
     """
 
-    def __init__(self, message: str, result: Result) -> None:
+    def __init__(self, message: str, result: Result | Radii) -> None:
         super().__init__(message)
-        self.result = result
+        self.result: Any = result  # of the kind that the function which raised this returns
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (str(self), self.result)

@@ -24,6 +24,9 @@ from .record import Visit
 from .rounding import Widening
 from .stop_rules import BoundsRule
 
+# A lap looks for Ctrl-C only between contractions. Past this many entries one takes too long for that.
+_MOST_ENTRIES = 1 << 28
+
 
 class Lap(NamedTuple):
     best: Measured  # the point that met the goal, or else the one whose ratios are closest
@@ -32,11 +35,13 @@ class Lap(NamedTuple):
 
 
 def fused_loop(storage: Storage, symmetric: bool, widening: Widening) -> kernels.FusedLoop | None:
-    """None if no kernel computes the storage's whole contraction."""
+    """None if no kernel computes the storage's whole contraction in a moment."""
     whole = storage.whole_kernel()
     if whole is None:
         return None
     kernel, factors = whole
+    if kernel.size > _MOST_ENTRIES:
+        return None
     floor = max(storage.rounding.floor, kernel.floor)
     patience = PATIENCE_PER_SLOT * MEMORY
     return kernels.FusedLoop(kernel, factors, symmetric, floor, *widening, MEMORY, patience, DIVERGED, WILD)

@@ -98,6 +98,8 @@ class BoundsRule(StopRule):
         return point.upper < 1e-305 and point.spread <= self.settled_gap(error)  # a subnormal has few digits
 
     def reached(self, point: Point, error: float, proved_gap: float) -> float:
+        if point.upper == 0 and point.gap == 0:  # a radius of 0 is exact
+            return proved_gap
         return max(proved_gap, point.gap + 2 * error)
 
     def least_tol(self, error: float) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cache
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -147,4 +147,4 @@ class StackSolver:
         if strict and self._first_failure:
             failed = total - np.count_nonzero(radii.converged)
             message = f"{self._first_failure} ({failed:,} of the {total:,} members did not converge)"
-            raise ConvergenceError(message, cast(Result, radii))
+            raise ConvergenceError(message, radii)
