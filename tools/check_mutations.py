@@ -86,6 +86,21 @@ FAULTS = [
         "log_underflows += 0 * product",
         f"{RANGE}::test_packed",
     ),
+    Fault("csr: the longest sum", "ext/csr.pyx", "longest_sum + ", "", rounding("long_sums")),
+    Fault(
+        "csr: a plain sum of the runs",
+        "ext/csr.pyx",
+        "return total + error",
+        "return total",
+        rounding("long_sums"),
+    ),
+    Fault(
+        "csr: symmetry of the places alone",
+        "ext/csr_structure.pyx",
+        "values[mirror] != values[at]",
+        "False",
+        "tests/tensors/test_csr.py::test_any_one_change_ends_symmetry",
+    ),
     Fault("sparse: the degree", "ext/sparse.pyx", "longest_sum + ", "", rounding("long_sums")),
     Fault(
         "sparse: repeats in a row",

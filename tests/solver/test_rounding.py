@@ -17,6 +17,7 @@ from tensorperron._base.wide import Wide
 from tensorperron._kernels import kernels
 from tensorperron.reference import kernels as reference
 from tensorperron.tensors import mapped_array
+from tensorperron.tensors.csr import Csr
 from tensorperron.tensors.dense import dense_part
 from tensorperron.tensors.dense_blocks import DenseBlocks
 from tensorperron.tensors.mapped_rows import MappedRows
@@ -103,6 +104,21 @@ def sparse_row(tiny, lanes):
     return Case(tensor, np.ones(2049), exact_sum(values), 2040)
 
 
+def compressed_row(tiny, length):
+    values = one_then(tiny, length)
+    starts = np.r_[0, np.full(length, length)].astype(np.int64)
+    return Tensor(Csr(starts, np.arange(length, dtype=np.int32), values)), np.ones(length), exact_sum(values)
+
+
+def csr_row(tiny, lanes):
+    return Case(*compressed_row(tiny, 256), 120)
+
+
+def csr_row_of_many_runs(tiny, lanes):
+    """Each run adds up to a term that a plain sum of the runs would lose."""
+    return Case(*compressed_row(tiny / 256, 256 * 400), 0)
+
+
 def star(tiny, edges):
     return tp.Hypergraph(np.c_[[0] * edges, 1 : 2 * edges : 2, 2 : 2 * edges + 1 : 2], one_then(tiny, edges))
 
@@ -150,6 +166,8 @@ SUMS = [
     packed_column,
     packed_row,
     sparse_row,
+    csr_row,
+    csr_row_of_many_runs,
     hub,
     hub_of_mixed_edges,
     hub_repeated_within_its_rows,

@@ -9,13 +9,14 @@ import numpy as np
 
 from .._base.checks import order_and_dim, thread_count
 from .._base.errors import InvalidInputError
-from .._foreign.arrays import require_sound, sparse_entries
+from .._foreign.arrays import compressed_arrays, require_sound, sparse_entries
 from .._foreign.graphs import networkx_graph
 from .._foreign.hypergraphs import is_hypergraph
 from .._foreign.packages import package_of
 from .._hypergraph.hypergraph import Hypergraph
 from .._tables.frames import is_frame
 from .._tables.options import ReadOptions
+from ..tensors.csr import checked_csr
 from ..tensors.cubical import cubical_array, is_mapped, new_dense, require_array, require_cubical
 from ..tensors.dense import Dense, DenseTensor
 from ..tensors.kruskal import KruskalTensor, add_outer_products, checked_factors
@@ -55,15 +56,15 @@ def as_network(H: Any) -> Any:
 
 
 def as_tensor(A: Any) -> Tensor:
-    """With its entries checked."""
-    tensor = as_unchecked_tensor(A)
+    """With its entries checked. A sparse one has a copy of them, so it can be kept."""
+    tensor = as_unchecked_tensor(A, may_borrow=False)
     if isinstance(storage := storage_of(tensor), Dense):
         storage.check(thread_count(None))
     return tensor
 
 
-def as_unchecked_tensor(A: Any) -> Tensor:
-    """For a solve, whose first pass over a dense array checks it at no cost."""
+def as_unchecked_tensor(A: Any, may_borrow: bool = True) -> Tensor:
+    """For one solve, whose first pass over a dense array checks it at no cost. It borrows a SciPy matrix's arrays."""
     if type(A) is not np.ndarray:
         if isinstance(A, Tensor):
             return A
@@ -73,7 +74,7 @@ def as_unchecked_tensor(A: Any) -> Tensor:
             raise InvalidInputError(f"{os.fspath(A)!r} is not a tensor; tensorperron.read opens files")
         if is_frame(A):
             return as_unchecked_tensor(from_frame(A, ReadOptions(), expects_matrix=True))
-        if (package := package_of(A)) and (tensor := _from_package(A, package)):
+        if (package := package_of(A)) and (tensor := _from_package(A, package, may_borrow)):
             return tensor
     is_view = isinstance(A, np.ndarray) and A.base is not None
     if is_view and is_mapped(A) and not (A.dtype == np.float64 and A.flags.forc and A.flags.aligned):
@@ -81,7 +82,7 @@ def as_unchecked_tensor(A: Any) -> Tensor:
     return wrap(DenseTensor, Dense(cubical_array(A)))
 
 
-def _from_package(A: Any, package: str) -> Tensor | None:
+def _from_package(A: Any, package: str, may_borrow: bool) -> Tensor | None:
     """None for an object that is best taken as a dense array."""
     if package == "networkx":
         return as_unchecked_tensor(from_graph(networkx_graph(A)))
@@ -99,17 +100,37 @@ def _from_package(A: Any, package: str) -> Tensor | None:
     if package == "scipy operator":
         # One that only wraps a matrix gives its entries, and so proved bounds.
         wraps_matrix = type(A).__name__ == "MatrixLinearOperator"
-        return as_unchecked_tensor(A.A) if wraps_matrix else TensorOperator(A.matvec, 2, shape[0])
-    if package == "scipy" and A.format in ("csr", "csc") and A.dtype == np.float64 and A.indices.dtype == np.int32:
+        return as_unchecked_tensor(A.A, may_borrow) if wraps_matrix else TensorOperator(A.matvec, 2, shape[0])
+    if package == "scipy" and A.format in ("csr", "csc"):
         order_and_dim(2, shape[0])
-        require_sound(A)
-        if half := symmetric_half(A.indptr, A.indices, np.ascontiguousarray(A.data)):
-            return wrap(SparseTensor, half)
+        if tensor := _borrowed(A) if may_borrow else _halved(A):
+            return tensor
     if entries := sparse_entries(A):
         return SparseTensor(*entries, shape[0])
     if type(A).__name__ == "ktensor":
         return from_factors(A.weights, A.factor_matrices)
     return None
+
+
+def _borrowed(matrix: Any) -> Tensor | None:
+    """None for a matrix that has to be read as a list of entries, which also names any fault."""
+    arrays = compressed_arrays(matrix)
+    storage = arrays and checked_csr(*arrays, by_columns=matrix.format == "csc")
+    if not storage:
+        return None
+    # Repeats add up in the matrix's own type.
+    if matrix.dtype != np.float64 and storage.has_repeats():
+        return None
+    return Tensor(storage)
+
+
+def _halved(matrix: Any) -> Tensor | None:
+    """A copy in symmetric storage, if the matrix is plainly symmetric."""
+    if matrix.dtype != np.float64 or matrix.indices.dtype != np.int32:
+        return None
+    require_sound(matrix)
+    half = symmetric_half(matrix.indptr, matrix.indices, np.ascontiguousarray(matrix.data))
+    return None if half is None else wrap(SparseTensor, half)
 
 
 def from_factors(weights: Any, factors: Any) -> Tensor:

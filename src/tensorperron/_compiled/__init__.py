@@ -4,6 +4,14 @@ from .anderson import Mixer
 from .block_vectors import advance_blocks, measure_blocks
 from .blowup import blowup_kernel
 from .blowup_terms import BlowupTerms
+from .csr import CsrKernel
+from .csr_structure import (
+    csr_is_plainly_irreducible,
+    csr_is_symmetric,
+    csr_largest_entry,
+    csr_lowest_connected,
+    csr_restrict,
+)
 from .dense import DenseKernel
 from .dense_derivative import DenseDerivative
 from .elimination import Elimination
@@ -40,6 +48,7 @@ from .widening import widen
 
 __all__ = [
     "BlowupTerms",
+    "CsrKernel",
     "DenseDerivative",
     "DenseKernel",
     "Elimination",
@@ -58,6 +67,11 @@ __all__ = [
     "blowup_kernel",
     "close_gaps",
     "contract_wide",
+    "csr_is_plainly_irreducible",
+    "csr_is_symmetric",
+    "csr_largest_entry",
+    "csr_lowest_connected",
+    "csr_restrict",
     "cut_off_small_sinks",
     "decode_words",
     "extremes",

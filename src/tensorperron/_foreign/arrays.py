@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.checks import require_memory
 from .._base.errors import InvalidInputError, warn
+from .._base.types import Floats, Ints
 from .packages import package_of
 
 
@@ -42,6 +43,31 @@ def sparse_entries(thing: Any) -> tuple[Any, Any] | None:
     if package == "pyttb" and hasattr(thing, "subs"):
         return thing.subs.reshape(-1, len(thing.shape)), thing.vals.ravel()
     return None
+
+
+def compressed_arrays(matrix: Any) -> tuple[Ints, Ints, Floats] | None:
+    """(starts, indices, values) of a square CSR or CSC matrix as int64, int32 and doubles; None if it is unusual.
+
+    The last two are the matrix's own where they have those types. Whoever takes them must check their contents.
+    """
+    dim = matrix.shape[0]
+    arrays = (matrix.indptr, matrix.indices, matrix.data)
+    if not all(type(array) in (np.ndarray, np.memmap) and array.ndim == 1 for array in arrays):
+        return None
+    starts, indices, values = arrays
+    if starts.dtype.kind != "i" or indices.dtype.kind != "i" or not np.can_cast(values.dtype, np.float64):
+        return None
+    if len(starts) != dim + 1 or len(indices) != len(values) or not 0 < starts[-1] <= len(values):
+        return None
+    # Narrow indices repay their copy within a few products. One that is out of range must not wrap into it.
+    indices = indices[: starts[-1]]
+    if indices.dtype != np.int32 and not (indices.min() >= 0 and indices.max() < dim):
+        return None
+    return (
+        np.array(starts, np.int64),
+        np.require(indices, np.int32, ["C", "A", "E"]),
+        np.require(values[: starts[-1]], np.float64, ["C", "A", "E"]),
+    )
 
 
 def require_sound(matrix: Any) -> None:

@@ -4,6 +4,14 @@ from __future__ import annotations
 
 from .block_vectors import advance_blocks, measure_blocks
 from .contractions import DenseKernel, Kernel, KruskalKernel, MultiIndices, PackedKernel, fold_multiplicities
+from .csr import (
+    CsrKernel,
+    csr_is_plainly_irreducible,
+    csr_is_symmetric,
+    csr_largest_entry,
+    csr_lowest_connected,
+    csr_restrict,
+)
 from .derivatives import DenseDerivative, PackedDerivative
 from .fused_loop import FusedLoop, history_of
 from .incidence import IncidenceKernel
@@ -32,6 +40,7 @@ from .update import advance, extremes, measure, normalise, scaled_residual, wide
 
 __all__ = [
     "BlowupTerms",
+    "CsrKernel",
     "DenseDerivative",
     "DenseKernel",
     "Elimination",
@@ -50,6 +59,11 @@ __all__ = [
     "blowup_kernel",
     "close_gaps",
     "contract_wide",
+    "csr_is_plainly_irreducible",
+    "csr_is_symmetric",
+    "csr_largest_entry",
+    "csr_lowest_connected",
+    "csr_restrict",
     "cut_off_small_sinks",
     "decode_words",
     "extremes",

@@ -1,0 +1,170 @@
+"""The kernel of a matrix in compressed sparse rows: g_i is the sum of row i's values times x at their columns.
+
+Threads take whole rows, so they share one output, and their number changes no bit of it.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t
+
+from .cache cimport prefetch
+from .pool cimport DONE, GRAIN, Status, part_start, parts_for, run_parts
+from .sums cimport COMPENSATED_SUM, add_exactly
+
+cdef enum:
+    # A longer row is summed in runs of this many terms, which are joined by a compensated sum.
+    RUN = 256
+    # The end of a row is seldom predicted, and costs as much as this many entries.
+    ENTRIES_PER_ROW_END = 6
+    # Past this many indices x leaves the L2 cache, and is fetched this many entries ahead.
+    CACHED_INDICES = 1 << 16
+    AHEAD = 48
+
+cdef struct Product:
+    const int64_t *starts
+    const int32_t *columns
+    const double *values
+    const double *x
+    double *out
+    Py_ssize_t first_row
+    Py_ssize_t end_row
+    int64_t fetch_until  # the entry from which there is no fetching ahead
+
+
+@cython.final
+cdef class CsrKernel(Kernel):
+    """Columns may come in any order, and repeat. Values of None are ones. The arrays are not copied."""
+
+    def __init__(self, const int64_t[::1] starts not None, const int32_t[::1] columns not None,
+                 const double[::1] values):
+        cdef Py_ssize_t row, dim = starts.shape[0] - 1
+        cdef int64_t size = columns.shape[0], longest = 0
+        if dim < 1 or starts[0] != 0 or starts[dim] != size or (values is not None and values.shape[0] != size):
+            raise ValueError("the rows do not match the columns and the values")
+        for row in range(dim):
+            if starts[row + 1] < starts[row]:
+                raise ValueError("the rows' starts decrease")
+            if starts[row + 1] - starts[row] > longest:
+                longest = starts[row + 1] - starts[row]
+                self.longest_row = row
+        self.arrays = starts, columns, values
+        self.starts = &starts[0]
+        self.columns = &columns[0] if size else NULL
+        self.values = &values[0] if size and values is not None else NULL
+        self.ascends = check_columns(self.starts, self.columns, dim)
+        self.grain = GRAIN // 2
+
+        # Half of a run goes into each of two sums, whose first terms are added to zero. Then the two are added.
+        longest_sum = (min(longest, <int64_t>RUN) + 1) // 2
+        # No input reaches these two on top of the sum.
+        product = 1
+        joining_the_runs = COMPENSATED_SUM
+        self.describe(2, dim, size, longest_sum + product + joining_the_runs, size)
+
+    cdef Status add(self, const double *x, int64_t start, int64_t stop, double *out,
+                    double *extremes) noexcept nogil:
+        return self.add_threaded(x, start, stop, out, extremes, 1)
+
+    cdef Status add_threaded(self, const double *x, int64_t start, int64_t stop, double *out, double *extremes,
+                             int threads) noexcept nogil:
+        cdef Product job = Product(
+            starts=self.starts, columns=self.columns, values=self.values, x=x, out=out,
+            first_row=first_row_from(self.starts, self.dim, start, 0),
+            end_row=first_row_from(self.starts, self.dim, stop, 0),
+            fetch_until=self.size - AHEAD if self.dim > CACHED_INDICES else 0)
+        return run_parts(multiply_part, &job, parts_for(stop - start, self.grain, threads))
+
+
+cdef bint check_columns(const int64_t *starts, const int32_t *columns, Py_ssize_t dim) except -1:
+    """Require that they are in range, and say whether they ascend in each row. The long loop has no branch."""
+    cdef int64_t at, descents = 0, size = starts[dim]
+    cdef uint32_t limit = dim
+    cdef int outside = size and <uint32_t>columns[0] >= limit
+    cdef Py_ssize_t row
+    with nogil:
+        for at in range(1, size):
+            outside |= <uint32_t>columns[at] >= limit
+            descents += columns[at] <= columns[at - 1]
+        # Those from one row to the next do not count.
+        for row in range(dim):
+            at = starts[row]
+            if 0 < at < starts[row + 1]:
+                descents -= columns[at] <= columns[at - 1]
+    if outside:
+        raise ValueError("a column is out of range")
+    return descents == 0
+
+
+cdef inline Py_ssize_t first_row_from(const int64_t *starts, Py_ssize_t rows, int64_t work,
+                                      int per_row) noexcept nogil:
+    """The first row with that much work before it, counting one for each entry and `per_row` for each row."""
+    cdef Py_ssize_t middle, low = 0, high = rows
+    while low < high:
+        middle = (low + high) // 2
+        if starts[middle] + per_row * middle < work:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+cdef inline Py_ssize_t first_row_of_part(const Product *job, int part, int parts) noexcept nogil:
+    cdef int64_t before = job.starts[job.first_row] + ENTRIES_PER_ROW_END * job.first_row
+    cdef int64_t work = job.starts[job.end_row] + ENTRIES_PER_ROW_END * job.end_row - before
+    return first_row_from(job.starts, job.end_row, before + part_start(work, part, parts), ENTRIES_PER_ROW_END)
+
+
+cdef Status multiply_part(void *argument, int part, int parts) noexcept nogil:
+    cdef const Product *job = <Product *>argument
+    cdef Py_ssize_t first = first_row_of_part(job, part, parts)
+    cdef Py_ssize_t end = first_row_of_part(job, part + 1, parts)
+    # Constant arguments give each case a loop of its own.
+    if job.values == NULL:
+        multiply_rows(job[0], first, end, False)
+    else:
+        multiply_rows(job[0], first, end, True)
+    return DONE
+
+
+cdef inline void multiply_rows(Product job, Py_ssize_t first, Py_ssize_t end, bint weighted) noexcept nogil:
+    cdef Py_ssize_t row
+    cdef int64_t start, stop
+    for row in range(first, end):
+        start = job.starts[row]
+        stop = job.starts[row + 1]
+        if stop - start > RUN:
+            job.out[row] += long_sum(&job, start, stop, weighted)
+        elif stop < job.fetch_until:
+            job.out[row] += short_sum(&job, start, stop, weighted, True)
+        else:
+            job.out[row] += short_sum(&job, start, stop, weighted, False)
+
+
+cdef inline double short_sum(const Product *job, int64_t at, int64_t stop, bint weighted,
+                             bint fetches) noexcept nogil:
+    cdef double even = 0, odd = 0
+    while at + 1 < stop:
+        if fetches:
+            prefetch(job.x + job.columns[at + AHEAD])
+            prefetch(job.x + job.columns[at + AHEAD + 1])
+        even += term(job, at, weighted)
+        odd += term(job, at + 1, weighted)
+        at += 2
+    if at < stop:
+        if fetches:
+            prefetch(job.x + job.columns[at + AHEAD])
+        even += term(job, at, weighted)
+    return even + odd
+
+
+cdef inline double long_sum(const Product *job, int64_t at, int64_t stop, bint weighted) noexcept nogil:
+    cdef double total = 0, error = 0
+    while at < stop:
+        add_exactly(&total, &error, short_sum(job, at, min(at + RUN, stop), weighted, False))
+        at += RUN
+    return total + error
+
+
+cdef inline double term(const Product *job, int64_t at, bint weighted) noexcept nogil:
+    if weighted:
+        return job.values[at] * job.x[job.columns[at]]
+    return job.x[job.columns[at]]

@@ -1,0 +1,195 @@
+"""What a solve asks of a matrix in compressed sparse rows beside its products. Every stored entry is a link."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from .cache cimport prefetch
+from .csr cimport CsrKernel
+from .row_list cimport check_indices
+
+import numpy as np
+
+cdef enum:
+    # The links of each row that are followed first. Two nearly always gather the largest component.
+    FIRST_LINKS = 2
+    # Sweeps in search of ways back to the root. A matrix that needs more has long paths, and a slow solve anyway.
+    MOST_SWEEPS = 8
+    # The entries by which the search for mirror images fetches ahead.
+    AHEAD = 16
+
+
+def csr_is_symmetric(CsrKernel matrix not None):
+    """Whether the rows ascend, and each entry equals its mirror image."""
+    if not matrix.ascends:
+        return False
+    cdef const int64_t *starts = matrix.starts
+    # Rows are met in order, so the entries to the left of each diagonal are matched from left to right.
+    cdef int64_t[::1] unmatched = np.array(<const int64_t[:matrix.dim]>starts)
+    cdef bint matches
+    with nogil:
+        matches = match_mirrors(starts, matrix.columns, matrix.values, matrix.dim, &unmatched[0])
+    return matches
+
+
+cdef bint match_mirrors(const int64_t *starts, const int32_t *columns, const double *values, Py_ssize_t dim,
+                        int64_t *unmatched) noexcept nogil:
+    cdef int64_t at, mirror, size = starts[dim]
+    cdef Py_ssize_t row, column
+    for row in range(dim):
+        # An entry on the diagonal is its own image. One to its left that is still unmatched has none.
+        for at in range(unmatched[row], starts[row + 1]):
+            if at + 2 * AHEAD < size:
+                prefetch(unmatched + columns[at + 2 * AHEAD])
+                mirror = unmatched[columns[at + AHEAD]]
+                prefetch(columns + mirror)
+                if values != NULL:
+                    prefetch(values + mirror)
+            column = columns[at]
+            mirror = unmatched[column]
+            if column < row or mirror >= starts[column + 1] or columns[mirror] != row:
+                return False
+            if values != NULL and values[mirror] != values[at]:
+                return False
+            unmatched[column] = mirror + 1
+    return True
+
+
+def csr_lowest_connected(CsrKernel matrix not None):
+    """For each index of a symmetric matrix, the lowest that is connected to it.
+
+    A few links of each row gather most of the largest component, whose rows then need no reading: a link that leaves
+    it is met from its other end. Sutton, Ben-Nun and Barak, Optimizing parallel graph connectivity computation via
+    subgraph sampling, IPDPS 2018.
+    """
+    lowest = np.arange(matrix.dim, dtype=np.int32)
+    cdef int32_t[::1] parents = lowest
+    cdef int32_t *parent = &parents[0]
+    cdef const int64_t *starts = matrix.starts
+    cdef Py_ssize_t row
+    cdef int64_t at
+    with nogil:
+        for row in range(matrix.dim):
+            for at in range(starts[row], min(starts[row] + FIRST_LINKS, starts[row + 1])):
+                join(parent, row, matrix.columns[at])
+        for row in range(matrix.dim):
+            if root_of(parent, row) != root_of(parent, matrix.longest_row):
+                for at in range(starts[row] + FIRST_LINKS, starts[row + 1]):
+                    join(parent, row, matrix.columns[at])
+        for row in range(matrix.dim):
+            parent[row] = parent[parent[row]]
+    return lowest
+
+
+cdef inline int32_t root_of(int32_t *parent, int32_t index) noexcept nogil:
+    while parent[index] != index:
+        parent[index] = parent[parent[index]]
+        index = parent[index]
+    return index
+
+
+cdef inline void join(int32_t *parent, int32_t one, int32_t other) noexcept nogil:
+    one = root_of(parent, one)
+    other = root_of(parent, other)
+    parent[max(one, other)] = min(one, other)
+
+
+def csr_is_plainly_irreducible(CsrKernel matrix not None):
+    """Whether a short search finds ways from every index to one root, and back. False proves nothing."""
+    cdef uint8_t[:, ::1] marks = np.zeros((2, matrix.dim), np.uint8)
+    cdef int32_t[::1] queue = np.empty(matrix.dim + 1, np.int32)
+    cdef bint found
+    with nogil:
+        found = all_reach_the_root(matrix, &marks[0, 0]) and the_root_reaches_all(matrix, &marks[1, 0], &queue[0])
+    return found
+
+
+cdef bint all_reach_the_root(CsrKernel matrix, uint8_t *reaches) noexcept nogil:
+    cdef Py_ssize_t sweep, turn, row, left = matrix.dim - 1
+    cdef int64_t at
+    reaches[matrix.longest_row] = True
+    for sweep in range(MOST_SWEEPS):
+        for turn in range(matrix.dim):
+            row = matrix.dim - 1 - turn if sweep % 2 else turn
+            if reaches[row]:
+                continue
+            if matrix.starts[row] == matrix.starts[row + 1]:
+                return False
+            for at in range(matrix.starts[row], matrix.starts[row + 1]):
+                if reaches[matrix.columns[at]]:
+                    reaches[row] = True
+                    left -= 1
+                    break
+        if left == 0:
+            return True
+    return False
+
+
+cdef bint the_root_reaches_all(CsrKernel matrix, uint8_t *reached, int32_t *queue) noexcept nogil:
+    """The queue has one place to spare, since each column is written there before it is known to be new."""
+    cdef Py_ssize_t done = 0, count = 1
+    cdef int64_t at
+    cdef int32_t column
+    queue[0] = matrix.longest_row
+    reached[matrix.longest_row] = True
+    while done < count < matrix.dim:
+        for at in range(matrix.starts[queue[done]], matrix.starts[queue[done] + 1]):
+            column = matrix.columns[at]
+            queue[count] = column
+            count += not reached[column]
+            reached[column] = True
+        done += 1
+    return count == matrix.dim
+
+
+def csr_largest_entry(CsrKernel matrix not None):
+    """With repeats added up."""
+    cdef double[::1] totals = np.zeros(matrix.dim)
+    cdef double largest = 0
+    cdef Py_ssize_t row
+    cdef int64_t at
+    with nogil:
+        for row in range(matrix.dim):
+            for at in range(matrix.starts[row], matrix.starts[row + 1]):
+                totals[matrix.columns[at]] += 1 if matrix.values == NULL else matrix.values[at]
+            for at in range(matrix.starts[row], matrix.starts[row + 1]):
+                largest = max(largest, totals[matrix.columns[at]])
+                totals[matrix.columns[at]] = 0
+    return largest
+
+
+def csr_restrict(CsrKernel matrix not None, const int32_t[::1] index not None, const int32_t[::1] labels):
+    """(starts, columns, values) of the principal submatrix on an ascending index, without its zeros.
+
+    Unless it is None, `labels` has a block for each of those indices, and entries that cross blocks are left out.
+    """
+    check_indices(index, matrix.dim)
+    if labels is not None and labels.shape[0] != index.shape[0]:
+        raise ValueError("the labels do not match the index")
+    cdef int32_t[::1] numbers = np.full(matrix.dim, -1, np.int32)
+    cdef bint has_blocks = labels is not None, weighted = matrix.values != NULL
+    cdef int64_t at, room = 0, filled = 0
+    cdef Py_ssize_t row
+    cdef int32_t column
+    for row in range(index.shape[0]):
+        numbers[index[row]] = row
+        room += matrix.starts[index[row] + 1] - matrix.starts[index[row]]
+
+    new_starts = np.zeros(index.shape[0] + 1, np.int64)
+    new_columns = np.empty(room, np.int32)
+    new_values = np.empty(room if weighted else 0)
+    cdef int64_t[::1] starts = new_starts
+    cdef int32_t[::1] columns = new_columns
+    cdef double[::1] values = new_values
+    with nogil:
+        for row in range(index.shape[0]):
+            for at in range(matrix.starts[index[row]], matrix.starts[index[row] + 1]):
+                column = numbers[matrix.columns[at]]
+                if column < 0 or (has_blocks and labels[column] != labels[row]):
+                    continue
+                if weighted:
+                    if matrix.values[at] == 0:
+                        continue
+                    values[filled] = matrix.values[at]
+                columns[filled] = column
+                filled += 1
+            starts[row + 1] = filled
+    return new_starts, new_columns[:filled], new_values[:filled] if weighted else None

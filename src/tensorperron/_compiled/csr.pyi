@@ -1,0 +1,6 @@
+from .._base.types import Floats, Ints
+from .kernel import Kernel
+
+class CsrKernel(Kernel):
+    ascends: bool
+    def __init__(self, starts: Ints, columns: Ints, values: Floats | None) -> None: ...

@@ -1,0 +1,70 @@
+"""References for ext/csr and csr_structure."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._base.depths import numpy_sum_depth
+from .contractions import Kernel, add_up
+from .structure import join_rows, strong_components
+from .update import Array
+
+
+class CsrKernel(Kernel):
+    def __init__(self, starts: Array, columns: Array, values: Array | None) -> None:
+        dim = len(starts) - 1
+        size = len(columns)
+        if dim < 1 or starts[0] != 0 or starts[dim] != size or (values is not None and len(values) != size):
+            raise ValueError("the rows do not match the columns and the values")
+        if (starts[1:] < starts[:-1]).any():
+            raise ValueError("the rows' starts decrease")
+        if ((columns < 0) | (columns >= dim)).any():
+            raise ValueError("a column is out of range")
+        self.heads = np.repeat(np.arange(dim, dtype=np.int32), np.diff(starts))
+        self.columns = columns
+        self.weighted = values is not None
+        self.values = np.ones(size) if values is None else values
+        self.ascends = bool(((np.diff(columns) > 0) | (np.diff(self.heads) > 0)).all())
+        product = 1
+        self._describe(2, dim, size, product + numpy_sum_depth(size), size)
+
+    @np.errstate(all="ignore")
+    def contract(self, x: Array, threads: int = 1) -> Array:
+        return add_up(self.heads, self.values * x[self.columns], self.dim)
+
+    def links(self) -> Array:
+        return np.column_stack([self.heads, self.columns])
+
+
+def csr_is_symmetric(matrix: CsrKernel) -> bool:
+    by_column = np.argsort(matrix.columns, kind="stable")
+    links = matrix.links()
+    same_places = np.array_equal(links[by_column, ::-1], links)
+    return matrix.ascends and same_places and np.array_equal(matrix.values[by_column], matrix.values)
+
+
+def csr_lowest_connected(matrix: CsrKernel) -> Array:
+    lowest = np.arange(matrix.dim, dtype=np.int32)
+    join_rows(matrix.links().ravel(), None, 2, lowest)
+    return lowest
+
+
+def csr_is_plainly_irreducible(matrix: CsrKernel) -> bool:
+    count, _ = strong_components(matrix.links(), matrix.dim)
+    return bool(count == 1)
+
+
+def csr_largest_entry(matrix: CsrKernel) -> float:
+    _, places = np.unique(matrix.heads.astype(np.int64) * matrix.dim + matrix.columns, return_inverse=True)
+    return float(np.bincount(places, matrix.values).max(initial=0))
+
+
+def csr_restrict(matrix: CsrKernel, index: Array, labels: Array | None) -> tuple[Array, Array, Array | None]:
+    numbers = np.zeros(matrix.dim, np.int32)
+    numbers[index] = np.arange(len(index))
+    within = np.full(matrix.dim, -1)
+    within[index] = 0 if labels is None else labels
+    kept = (within[matrix.heads] >= 0) & (within[matrix.heads] == within[matrix.columns]) & (matrix.values != 0)
+    lengths = np.bincount(numbers[matrix.heads[kept]], minlength=len(index))
+    starts = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+    return starts, numbers[matrix.columns[kept]], matrix.values[kept] if matrix.weighted else None

@@ -1,0 +1,149 @@
+"""A matrix in compressed sparse rows, whose arrays may be the caller's own. It lasts for one solve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from .._base.blocks import Blocks
+from .._base.depths import COMPENSATED_SUM
+from .._base.types import Floats, Ints, Mask
+from .._base.wide import log_or_floor
+from .._kernels import kernels
+from .compiled import Compiled
+from .parts import SumOfParts
+from .protocol.contraction import Rounding
+from .protocol.storage import Storage
+from .row_list import RowList
+from .sparse import Sparse, symmetric_half
+
+# In extended range a list of rows is contracted in place of the kernel. No input reaches all of its roundings.
+_FOLDING = 4  # a multiplicity has a quotient and a product for each place
+_WIDE_PRODUCTS = 3  # the weight is multiplied by both members, and one is divided out again
+_WIDE_DEPTH = _FOLDING + _WIDE_PRODUCTS + 2 * COMPENSATED_SUM  # a thread's terms, and then the threads
+# That list's floor counts two products for each of an entry's two members, where the kernel's counts one in all.
+_FLOORS_OF_A_LIST = 4
+# As for a list of rows.
+_JACOBIAN_COST = 60
+
+
+class Csr(Compiled, SumOfParts):
+    """The values are positive and finite; None means all ones. Columns may come in any order, and repeat.
+
+    Products, blocks and submatrices come straight from these arrays. The rarer work is done on a list of rows, which
+    is made when it is first needed.
+    """
+
+    kernel: kernels.CsrKernel
+
+    def __init__(self, starts: Ints, columns: Ints, values: Floats | None) -> None:
+        """Raises ValueError unless the starts and the columns are those of a square matrix."""
+        self.starts = starts
+        self.columns = columns
+        self.values = values
+        self.build_kernel()
+        self.rounding = Rounding(depth=max(self.kernel.depth, _WIDE_DEPTH), floor=_FLOORS_OF_A_LIST * self.kernel.floor)
+
+    def new_kernel(self) -> kernels.Kernel:
+        return kernels.CsrKernel(self.starts, self.columns, self.values)
+
+    def parts(self) -> Iterator[Sparse]:
+        yield self._listed
+
+    @cached_property
+    def _listed(self) -> Sparse:
+        values = np.ones(len(self.columns)) if self.values is None else self.values
+        if self.symmetric and (half := symmetric_half(self.starts, self.columns, values)):
+            return half
+        return Sparse(RowList(self._links().ravel(), None, 2), values, None, self.dim)
+
+    def _links(self) -> Ints:
+        heads = np.repeat(np.arange(self.dim, dtype=np.int32), np.diff(self.starts))
+        return np.column_stack([heads, self.columns])
+
+    def entries(self) -> Iterator[tuple[Ints, Floats]]:
+        return self._listed.entries()
+
+    def fill(self, dense: Floats) -> None:
+        self._listed.fill(dense)
+
+    @cached_property
+    def log_largest(self) -> float:
+        if not self.kernel.ascends:
+            largest = kernels.csr_largest_entry(self.kernel)
+        elif self.values is None:
+            largest = min(len(self.columns), 1)
+        else:
+            largest = kernels.extremes(self.values)[1]
+        return log_or_floor(min(largest, 1e308))
+
+    def has_repeats(self) -> bool:
+        if self.kernel.ascends:
+            return False
+        return kernels.csr_largest_entry(kernels.CsrKernel(self.starts, self.columns, None)) > 1
+
+    def jacobian_cost(self) -> float:
+        return _JACOBIAN_COST
+
+    def find_blocks(self, threads: int) -> Blocks:
+        if self.symmetric:
+            return Blocks.of_lowest(kernels.csr_lowest_connected(self.kernel))
+        if kernels.csr_is_plainly_irreducible(self.kernel):
+            return Blocks.single(self.dim)
+        return Blocks(*kernels.strong_components(self._links(), self.dim))
+
+    def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:
+        if not len(index):
+            return None
+        labels = None
+        if blocks is not None and blocks.count > 1:
+            labels = np.ascontiguousarray(blocks.labels, np.int32)
+        part = Csr(*kernels.csr_restrict(self.kernel, index.astype(np.int32), labels))
+        part.symmetric = self.symmetric
+        return part
+
+    def positive_outputs(self, support: Mask, threads: int) -> Mask:
+        return self.contract(support.astype(float), threads) != 0  # a long sum that overflows is NaN
+
+    def closure(self, seeds: Mask, threads: int) -> Ints:
+        if self.positive_outputs(seeds, threads)[~seeds].any():
+            return self._listed.closure(seeds, threads)
+        return np.flatnonzero(seeds)
+
+
+def checked_csr(starts: Ints, columns: Ints, values: Floats, by_columns: bool) -> Csr | None:
+    """The matrix with these compressed rows, or columns; None if the arrays are unsound or an entry is not allowed.
+
+    Symmetry is looked for at once, since it pays: it spares a transposition and the search for strong components, and
+    most matrices without it show that in their first row.
+    """
+    smallest, largest = kernels.extremes(values)
+    if not (smallest >= 0 and largest < np.inf):
+        return None
+    try:
+        matrix = Csr(starts, columns, None if smallest == largest == 1 else values)
+    except ValueError:
+        return None
+    if smallest == 0:
+        matrix = Csr(*kernels.csr_restrict(matrix.kernel, np.arange(matrix.dim, dtype=np.int32), None))
+    matrix.symmetric = kernels.csr_is_symmetric(matrix.kernel)
+    if by_columns and not matrix.symmetric:
+        matrix = _transposed(matrix)
+    if matrix.kernel.ascends:
+        matrix.log_largest = log_or_floor(min(largest, 1e308))
+    return matrix
+
+
+def _transposed(matrix: Csr) -> Csr:
+    """Its rows ascend but for repeats, which may bring symmetry to light."""
+    from scipy.sparse import csc_matrix
+
+    values = np.ones(len(matrix.columns), bool) if matrix.values is None else matrix.values
+    by_rows = csc_matrix((values, matrix.columns, matrix.starts), shape=(matrix.dim, matrix.dim)).tocsr()
+    starts = by_rows.indptr.astype(np.int64)
+    columns = by_rows.indices.astype(np.int32, copy=False)
+    transposed = Csr(starts, columns, None if matrix.values is None else by_rows.data)
+    transposed.symmetric = not matrix.kernel.ascends and kernels.csr_is_symmetric(transposed.kernel)
+    return transposed

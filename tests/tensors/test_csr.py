@@ -1,0 +1,188 @@
+"""SciPy's compressed matrices, solved on their own arrays."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+import tensorperron as tp
+from tensorperron._adapters.tensors import as_tensor, as_unchecked_tensor
+from tensorperron._kernels import kernels
+from tensorperron.reference import kernels as reference
+from tensorperron.tensors.csr import Csr
+
+MODULES = pytest.mark.parametrize("module", [kernels, reference], ids=["chosen", "numpy"])
+
+
+def random_array(rng, symmetric):
+    """Sparse enough that it often has several blocks, and with so few values that they often tie."""
+    dim = int(rng.integers(2, 25))
+    array = rng.choice([1.0, 1.0, rng.choice([1, 3])], (dim, dim)) * (
+        rng.random((dim, dim)) < rng.uniform(0.5, 4) / dim
+    )
+    array[0, 1] = 1
+    return np.maximum(array, array.T) if symmetric else array
+
+
+def untidy(matrix, rng):
+    """The same matrix with each entry in two halves, some stored zeros, and its rows or columns shuffled."""
+    dim = matrix.shape[0]
+    owners = np.r_[np.tile(np.repeat(np.arange(dim), np.diff(matrix.indptr)), 2), rng.integers(0, dim, 5)]
+    indices = np.r_[matrix.indices, matrix.indices, rng.integers(0, dim, 5)]
+    values = np.r_[matrix.data / 2, matrix.data / 2, np.zeros(5)]
+    shuffled = np.lexsort([rng.random(len(owners)), owners])
+    starts = np.r_[0, np.cumsum(np.bincount(owners, minlength=dim))]
+    return type(matrix)((values[shuffled], indices[shuffled], starts), shape=matrix.shape)
+
+
+def with_wide_indices(matrix):
+    matrix = matrix.copy()
+    matrix.indptr = matrix.indptr.astype(np.int64)
+    matrix.indices = matrix.indices.astype(np.int64)
+    return matrix
+
+
+def kernel_of(module, matrix):
+    values = None if (matrix.data == 1).all() else matrix.data
+    return module.CsrKernel(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), values)
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+@pytest.mark.parametrize("compress", [sparse.csr_array, sparse.csc_matrix])
+def test_every_form_has_the_answer_of_the_listed_entries(rng, compress, symmetric):
+    for _ in range(12):
+        array = random_array(rng, symmetric)
+        listed = tp.spectral_radius(tp.SparseTensor(np.argwhere(array), array[array > 0], len(array)))
+        matrix = compress(array)
+        for form in (matrix, with_wide_indices(matrix), matrix.astype(np.uint8), untidy(matrix, rng)):
+            before = [form.indptr.copy(), form.indices.copy(), form.data.copy()]
+            storage = as_unchecked_tensor(form)._storage
+            assert isinstance(storage, Csr)
+            assert storage.log_largest == pytest.approx(np.log(array.max()))
+            result = tp.spectral_radius(form)
+            assert result.lower <= listed.upper
+            assert listed.lower <= result.upper
+            assert_allclose(array @ result.vector, listed.value * result.vector, atol=1e-8)
+            if symmetric or form is matrix:  # otherwise the order of the entries chooses among tied sources
+                assert_allclose(result.vector, listed.vector, atol=1e-7)
+            for old, now in zip(before, (form.indptr, form.indices, form.data), strict=True):
+                assert_array_equal(old, now)
+
+
+@MODULES
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_the_structure_is_that_which_scipy_finds(rng, module, symmetric):
+    for _ in range(60):
+        array = random_array(rng, symmetric)
+        matrix = sparse.csr_array(array)
+        kernel = kernel_of(module, matrix)
+        count, labels = connected_components(matrix, connection="strong")
+        assert module.csr_is_symmetric(kernel) == (array == array.T).all()
+        assert module.csr_is_plainly_irreducible(kernel) == (count == 1)
+        if symmetric:
+            assert_array_equal(module.csr_lowest_connected(kernel), (labels[:, None] == labels).argmax(axis=1))
+
+        kernel = kernel_of(module, untidy(matrix, rng))
+        x = rng.random(len(array))
+        assert_allclose(kernel.contract(x), array @ x, rtol=1e-14)
+        assert module.csr_largest_entry(kernel) == array.max()
+        index = np.flatnonzero(x >= np.median(x)).astype(np.int32)
+        starts, columns, values = module.csr_restrict(kernel, index, labels[index])
+        assert values.all()
+        part = sparse.csr_array((values, columns, starts), shape=(len(index),) * 2)
+        assert_array_equal(part.toarray(), (array * (labels[:, None] == labels))[np.ix_(index, index)])
+
+
+@MODULES
+def test_any_one_change_ends_symmetry(rng, module):
+    array = random_array(rng, symmetric=True)[:9, :9]
+    for i, j in np.ndindex(array.shape):
+        for value in (0, 1, np.nextafter(1, 2)):
+            changed = array.copy()
+            changed[i, j] = value
+            kernel = kernel_of(module, sparse.csr_array(changed))
+            assert module.csr_is_symmetric(kernel) == (changed == changed.T).all()
+
+
+@pytest.mark.parametrize("weighted", [True, False])
+def test_threads_change_no_bit_of_a_product(rng, weighted):
+    dim = 70_000
+    places = (dim * rng.random((2, 200_000)) ** 4).astype(int)
+    matrix = sparse.csr_array((rng.random(200_000), places), shape=(dim, dim))
+    if not weighted:
+        matrix.data[:] = 1
+    kernel = kernel_of(kernels, matrix)
+    x = rng.random(dim)
+    alone = kernel.contract(x, 1)
+    assert_allclose(alone, matrix @ x, rtol=1e-13)
+    for threads in (2, 7):
+        assert_array_equal(kernel.contract(x, threads), alone)
+    if hasattr(kernel, "contract_between"):
+        cut = matrix.nnz // 3
+        assert_array_equal(
+            kernel.contract_between(x, 0, cut, 2) + kernel.contract_between(x, cut, matrix.nnz, 3), alone
+        )
+
+
+def test_only_a_solve_borrows_the_arrays():
+    matrix = sparse.csr_array([[1.0, 2], [4, 3]])
+    assert np.shares_memory(as_unchecked_tensor(matrix)._storage.values, matrix.data)
+    kept = as_tensor(matrix)
+    matrix.data[:] = 0
+    assert kept.to_dense().tolist() == [[1, 2], [4, 3]]
+
+
+@pytest.mark.parametrize("compress", [sparse.csr_array, sparse.csc_array])
+@pytest.mark.parametrize("index", [-1, 2, 2**31 - 1, 2**32])
+def test_an_index_out_of_range_is_an_error(compress, index):
+    matrix = compress([[1.0, 2], [4, 3]])
+    for place in range(4):
+        damaged = with_wide_indices(matrix) if index >= 2**31 else matrix.copy()
+        damaged.indices[place] = index
+        with pytest.raises(tp.InvalidInputError, match=r"damaged|out of range"):
+            tp.spectral_radius(damaged)
+
+
+@pytest.mark.parametrize("starts", [[0, 5, 4], [1, 2, 4], [0, -1, 4], [0, 2, 5], [0, 4]])
+def test_unsound_starts_are_an_error(starts):
+    matrix = sparse.csr_array([[1.0, 2], [4, 3]])
+    matrix.indptr = np.array(starts, np.int32)
+    with pytest.raises(tp.InvalidInputError, match="damaged"):
+        tp.spectral_radius(matrix)
+
+
+@pytest.mark.parametrize("compress", [sparse.csr_array, sparse.csc_array])
+@pytest.mark.parametrize(("value", "fault"), [(-1, "negative"), (np.nan, "NaN"), (np.inf, "infinite")])
+def test_a_bad_entry_is_named(compress, value, fault):
+    with pytest.raises(tp.InvalidInputError, match=rf"entry \(1, 0\).* is {fault}"):
+        tp.spectral_radius(compress([[1.0, 2], [value, 3]]))
+
+
+@pytest.mark.parametrize(("values", "radius"), [([True, True], 1), ([3.0, -1.0], 2), ([1, 1], 2)])
+def test_repeats_add_up_in_the_type_of_the_matrix(values, radius):
+    matrix = sparse.csr_array((np.array(values), [0, 0], [0, 2]), shape=(1, 1))
+    assert tp.spectral_radius(matrix).value == pytest.approx(radius)
+
+
+@pytest.mark.parametrize("compress", [sparse.csr_array, sparse.csc_array])
+def test_a_path_with_what_needs_symmetry_or_a_jacobian(compress):
+    dim = 300
+    path = compress(sparse.diags_array([np.ones(dim - 1)] * 2, offsets=[-1, 1]))
+    radius = 2 * np.cos(np.pi / (dim + 1))
+    vector = np.sin(np.pi * np.arange(1, dim + 1) / (dim + 1)) * np.sqrt(2 / (dim + 1))
+    result = tp.spectral_radius(path, vector_tol=1e-6)
+    assert result.lower <= radius <= result.upper
+    assert ((result.vector_lower <= vector) & (vector <= result.vector_upper)).all()
+    assert tp.bounds(path, np.ones(dim))[0] == pytest.approx(2 - 2 / dim)
+    assert tp.lp_spectral_radius(path, 2).value == pytest.approx(radius)
+    scores = tp.h_eigenvector_centrality(compress(sparse.block_diag([path, 3 * path])), per_component=True)
+    assert_allclose(list(scores.values()), np.r_[vector, vector] / (2 * vector.sum()), rtol=1e-5)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e305])
+def test_entries_at_the_ends_of_the_range(scale):
+    star = np.zeros((401, 401))
+    star[0, 1:] = star[1:, 0] = scale
+    result = tp.spectral_radius(sparse.csr_array(star))
+    assert result.lower <= 20 * scale <= result.upper
