@@ -2,7 +2,6 @@
 
 from libc.stdint cimport int32_t
 
-from .pool cimport Status
 from .row_terms cimport RowTerms
 from .wide cimport Wide
 
@@ -13,5 +12,5 @@ cdef class BlowupTerms(RowTerms):
     cdef double depth
 
     cdef double find_norms(self) except -1
-    cdef Status find_places(self, const Wide *x, const int32_t *members, int size, const Wide *series, double *places,
-                            double *work) noexcept nogil
+    cdef void find_places(self, const Wide *x, const int32_t *members, int size, const Wide *series,
+                          const Wide *shorter, double *places) noexcept nogil

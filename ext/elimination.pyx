@@ -31,6 +31,7 @@ cdef class Elimination:
     cdef const uint8_t[::1] heavy
     cdef Link[::1] links
     cdef int32_t[::1] first, degree, table, sequence
+    cdef int32_t[::1] link_of  # for each of the given links, or -1 if elimination leaves it untouched
     cdef double[::1] slack, pivot
     cdef uint64_t mask
     cdef Py_ssize_t used, eliminated
@@ -54,15 +55,47 @@ cdef class Elimination:
         self.table = np.full(self.mask + 1, -1, np.int32)
         self.first, self.degree = np.full(count, -1, np.int32), np.zeros(count, np.int32)
         self.slack, self.pivot, self.sequence = np.array(slack), np.zeros(count), np.empty(count, np.int32)
+        self.link_of = np.full(targets.shape[0], -1, np.int32)
         cdef int32_t[::1] queue = np.arange(count, dtype=np.int32)
         cdef uint8_t[::1] queued = np.ones(count, np.uint8)
         with nogil:
             for node in range(count):
                 for at in range(starts[node], starts[node + 1]):
                     if targets[at] != node and not self.is_untouched(node, targets[at]):
-                        self.links[self.link(node, targets[at], True)].weight += weights[at]
+                        self.link_of[at] = self.link(node, targets[at], True)
+                        self.links[self.link_of[at]].weight += weights[at]
             self.eliminate_all(&queue[0], &queued[0], count)
-        self.table = None
+
+    def refill(self, const double[::1] weights, const double[::1] slack):
+        """Eliminate the same nodes for other weights on the same links. After False, the object is of no more use."""
+        if weights.shape[0] != self.targets.shape[0] or slack.shape[0] != self.slack.shape[0]:
+            raise ValueError("the links do not match their weights, or the slack")
+        self.weights = weights
+        self.slack[:] = slack
+        cdef int32_t own[WIDEST]
+        cdef Py_ssize_t at, turn
+        cdef int32_t node, h
+        cdef int degree
+        cdef bint has_pivot = True
+        with nogil:
+            for at in range(self.used):
+                self.links[at].weight = 0
+            for at in range(weights.shape[0]):
+                if self.link_of[at] >= 0:
+                    self.links[self.link_of[at]].weight += weights[at]
+            for turn in range(self.eliminated):
+                # An eliminated node's list holds just the links that it had when its turn came.
+                node = self.sequence[turn]
+                degree = 0
+                h = self.first[node]
+                while h >= 0:
+                    own[degree] = h
+                    degree += 1
+                    h = self.links[h].next
+                has_pivot = self.eliminate(node, own, degree)
+                if not has_pivot:
+                    break
+        return has_pivot
 
     cdef inline bint is_untouched(self, int32_t a, int32_t b) noexcept nogil:
         return self.heavy[a] and self.heavy[b]
@@ -103,8 +136,11 @@ cdef class Elimination:
                 continue
             if not (self.is_thin(node, own) and self.eliminate(node, own, degree)):
                 continue
+            self.sequence[self.eliminated] = node
+            self.eliminated += 1
             for i in range(degree):
                 other = self.links[own[i]].target
+                self.degree[other] -= 1
                 if not queued[other]:
                     queued[other], queue[(head + waiting) % count] = True, other
                     waiting += 1
@@ -137,7 +173,6 @@ cdef class Elimination:
             return False
         for i in range(degree):
             other = self.links[own[i]].target
-            self.degree[other] -= 1
             self.links[own[i] ^ 1].weight /= pivot
             self.slack[other] += self.links[own[i] ^ 1].weight * self.slack[node]
             for j in range(i):
@@ -145,8 +180,6 @@ cdef class Elimination:
                 self.links[h].weight += self.links[own[i] ^ 1].weight * self.links[own[j]].weight
                 self.links[h ^ 1].weight += self.links[own[j] ^ 1].weight * self.links[own[i]].weight
         self.pivot[node] = pivot
-        self.sequence[self.eliminated] = node
-        self.eliminated += 1
         return True
 
     def core(self):

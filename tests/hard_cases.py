@@ -49,6 +49,14 @@ def core_with_paths(edges, nodes, paths, length):
     return tp.Hypergraph(np.vstack([random_triples(edges, nodes), *tails]))
 
 
+def mixed_core_with_paths(edges, nodes, paths, length):
+    """The same with a third of the edges, in the core and in the paths, cut down to their two ends."""
+    tails = [loose_tail(path, nodes + 2 * length * path, length) for path in range(paths)]
+    triples = np.vstack([random_triples(edges, nodes), *tails])
+    is_cut = np.arange(len(triples)) % 3 == 0
+    return tp.Hypergraph(triples[~is_cut].tolist() + triples[is_cut][:, ::2].tolist())
+
+
 def weighted_cycle(dim, order, decades):
     """Its radius is the geometric mean of its weights."""
     weights, index = 10 ** np.random.default_rng(1).uniform(-decades / 2, decades / 2, dim), np.arange(dim)

@@ -22,6 +22,7 @@ from .incidence import IncidenceKernel
 from .jacobian import jacobian_factors
 from .kernel import Kernel
 from .kruskal import KruskalKernel
+from .links import row_links
 from .loops import instruction_set, instruction_sets, use_instruction_set
 from .multi_index import MultiIndices, fold_multiplicities
 from .packed import PackedKernel
@@ -93,6 +94,7 @@ __all__ = [
     "plain_read",
     "propagate",
     "restrict_rows",
+    "row_links",
     "row_sums",
     "scaled_residual",
     "solve_stack",

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.blocks import Blocks
-from .._base.types import Floats, Ints
+from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from .._kernels import kernels
-from ..methods.problem import BlockSummary, Point, Problem
+from ..methods.problem import BlockSummary, Outskirts, Point, Problem
 from .goals import LARGEST_BLOCK, Goal
+from .outskirts import thin_part
 from .ratios import BlockRatios, Ratios
 
 SMALLEST_NORMAL = 2.0**-1022
@@ -99,6 +100,17 @@ class TensorProblem(Problem):
         if rough:
             return self.storage.rough_jacobian(x, divisors, self.threads)
         return self.storage.jacobian(x, divisors, None, self.threads)
+
+    def outskirts(self, suspects: Mask, value: float) -> Outskirts | None:
+        if type(self.ratios) is not Ratios or not self.storage.has_exact_jacobian:
+            return None
+        self._tally.contractions += 1
+        if (found := thin_part(self.storage, suspects, value, self.threads)) is None:
+            return None
+        part, indices, free = found
+        # It proves nothing, so it may skip the lower bound that a lack of symmetry calls for.
+        local = TensorProblem(Ratios(part, symmetric=True), self.threads, Tally())
+        return Outskirts(problem=local, indices=indices, free=free)
 
     def block_bounds(self, point: Point) -> tuple[Floats, Floats]:
         """What the point proves of each block's radius, rounding included."""

@@ -11,8 +11,10 @@ from .._base.types import Floats
 from .._base.wide import Wide
 from .anderson import Anderson
 from .base import Method
+from .m_matrix import Pattern
 from .newton import newton_points
 from .noda import noda_step
+from .outskirts import find_outskirts, outskirts_points
 from .problem import Point, Problem
 
 Stage = Generator[Point, None, Point]
@@ -21,6 +23,8 @@ _ANDERSON = Anderson()
 # Anderson's first turn lasts as long as this many of Noda's steps would, and is never shorter than the second.
 _NODA_STEPS_OF_MIXING = 1.5
 _LEAST_MIXING = 24
+# Mixing has stalled if this many steps have not halved the spread. A false alarm costs at most one contraction.
+_STALLED = 8
 _MOST_HALVINGS = 10
 _ROUGH_STEPS = 14
 
@@ -45,10 +49,11 @@ class Auto(Method):
             point = yield from newton_points(problem, point)
         budget = mixing_budget(problem.jacobian_cost)
         for attempt in itertools.count(1):
-            steps = budget - problem.mixed_steps if attempt == 1 else budget * attempt**2
-            point = yield from _mix(problem, point, steps)
             if attempt == 1:
+                point = yield from _mix_first(problem, point, budget - problem.mixed_steps)
                 point = yield from _solve_roughly(problem, point)
+            else:
+                point = yield from _mix(problem, point, budget * attempt**2)
             point = yield from _solve_linearised(problem, point, 100 * attempt)
 
 
@@ -73,8 +78,36 @@ def mixing_budget(jacobian_cost: float) -> float:
     return max(_LEAST_MIXING, _NODA_STEPS_OF_MIXING * jacobian_cost)
 
 
-def _mix(problem: Problem, best: Point, steps: float) -> Stage:
+def _mix_first(problem: Problem, best: Point, steps: float) -> Stage:
+    """Anderson's first turn. Once it shows signs of trouble, thin outskirts are looked for and solved apart."""
     points = _ANDERSON.points(problem, best)
+    is_in_trouble = problem.mixed_steps > 0 or isinstance(best.x, Wide)
+    last_halved = best.spread
+    steps_since_halved = 0
+    while steps >= 1 and not is_in_trouble:
+        point = next(points)
+        yield point
+        steps -= 1
+        steps_since_halved += 1
+        if point.spread < best.spread:
+            best = point
+        if point.spread < last_halved / 2:
+            last_halved = point.spread
+            steps_since_halved = 0
+        is_in_trouble = steps_since_halved >= _STALLED
+
+    with contextlib.suppress(MemoryError):
+        if outskirts := find_outskirts(problem, best):
+            best = yield from outskirts_points(problem, outskirts, best, mixing_budget(problem.jacobian_cost))
+            points = _ANDERSON.points(problem, best)
+    return (yield from _best_of(points, best, steps))
+
+
+def _mix(problem: Problem, best: Point, steps: float) -> Stage:
+    return (yield from _best_of(_ANDERSON.points(problem, best), best, steps))
+
+
+def _best_of(points: Iterator[Point], best: Point, steps: float) -> Stage:
     while steps >= 1:
         point = next(points)
         yield point
@@ -86,9 +119,10 @@ def _mix(problem: Problem, best: Point, steps: float) -> Stage:
 
 def _solve_roughly(problem: Problem, point: Point) -> Stage:
     """Noda with a cheap, approximate Jacobian, for as long as the largest ratio falls as it would with the true one."""
+    pattern = Pattern()
     with contextlib.suppress(MemoryError):
         for _ in range(_ROUGH_STEPS):
-            step = noda_step(problem, point, rough=True)
+            step = noda_step(problem, point, pattern, rough=True)
             if step is None or (trial := problem.try_move(point, step)) is None:
                 break
             yield trial
@@ -100,8 +134,9 @@ def _solve_roughly(problem: Problem, point: Point) -> Stage:
 
 def _solve_linearised(problem: Problem, point: Point, most_steps: int) -> Stage:
     """Noda, while it gains. Exact steps always do; one from a Krylov solve or from differences may go too far."""
+    pattern = Pattern()
     try:
-        while most_steps and (step := noda_step(problem, point)) is not None:
+        while most_steps and (step := noda_step(problem, point, pattern)) is not None:
             for halvings in range(_MOST_HALVINGS):
                 trial = problem.try_move(point, step / 2**halvings)
                 if trial is None:

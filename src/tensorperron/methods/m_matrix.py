@@ -16,22 +16,50 @@ import numpy as np
 from .._base.blocks import Blocks
 from .._base.types import Floats, Ints
 from .._kernels import kernels
+from .krylov import bicgstab, dot
 
 Solve = Callable[[Floats], Floats]
 
 # Multiplications that a factorisation may take: at once, and after the Krylov method has been slow.
 _CHEAP, _AFFORDABLE = 4e9, 1e12
 _MOST_FILL = 7e8
+_SMALL_CORE = 150  # nodes, whose dense factors cost less than setting up sparse ones
 _KRYLOV_STEPS = 300
 _NOTHING_THIN = 32  # links in a row
 _ACCURACY, _LEAST_CHANGE = 1e-9, 1e-5
 
 
-def m_matrix(links: Any, slack: Floats, connected: bool) -> MMatrix | FullMMatrix:
+class Pattern:
+    """What one matrix passes on to the next, which mostly has the same links with other weights."""
+
+    def __init__(self) -> None:
+        self._starts: Ints | None = None
+        self._targets: Ints | None = None
+        self._thin: kernels.Elimination | None = None
+        self.envelope: tuple[float, float] | None = None  # of the core, once it is known
+
+    def eliminate(self, starts: Ints, targets: Ints, weights: Floats, slack: Floats) -> kernels.Elimination:
+        """This ends the use of the matrix that came before."""
+        if self._thin is not None and self._has_links(starts, targets) and self._thin.refill(weights, slack):
+            return self._thin
+        self._thin = None  # its memory is free before the next takes as much
+        self._starts = starts
+        self._targets = targets
+        self.envelope = None
+        self._thin = kernels.Elimination(starts, targets, weights, slack)
+        return self._thin
+
+    def _has_links(self, starts: Ints, targets: Ints) -> bool:
+        if self._starts is None or self._targets is None:
+            return False
+        return np.array_equal(starts, self._starts) and np.array_equal(targets, self._targets)
+
+
+def m_matrix(links: Any, slack: Floats, connected: bool, pattern: Pattern) -> MMatrix | FullMMatrix:
     """Overwrites links."""
     if isinstance(links, np.ndarray) and np.count_nonzero(links, axis=1).min() > _NOTHING_THIN:
         return FullMMatrix(links, slack)
-    return MMatrix(links, slack, connected)
+    return MMatrix(links, slack, connected, pattern)
 
 
 class FullMMatrix:
@@ -64,13 +92,18 @@ class MMatrix:
     Its rows past the end of `slack` are junctions, with no slack and no right-hand side.
     """
 
-    def __init__(self, links: Any, slack: Floats, connected: bool) -> None:
+    def __init__(self, links: Any, slack: Floats, connected: bool, pattern: Pattern | None = None) -> None:
         from scipy.sparse import csr_array
 
-        links = csr_array(links)
-        self._dim, self._size, self._connected = len(slack), links.shape[0], connected
-        starts, targets = links.indptr.astype(np.int64), links.indices.astype(np.int32, copy=False)
-        self._thin = kernels.Elimination(starts, targets, links.data, self._padded(slack))
+        if not isinstance(links, csr_array):
+            links = csr_array(links)
+        self._dim = len(slack)
+        self._size = links.shape[0]
+        self._connected = connected
+        self._pattern = pattern or Pattern()
+        starts = links.indptr.astype(np.int64)
+        targets = links.indices.astype(np.int32, copy=False)
+        self._thin = self._pattern.eliminate(starts, targets, links.data, self._padded(slack))
         self._core, self._slack, core_links = self._thin.core()
         self.is_direct = True
         if len(self._core):
@@ -98,10 +131,13 @@ class MMatrix:
         self._diagonal = self._slack + self._walk @ np.ones(size)
         self._walk.data /= np.repeat(self._diagonal, np.diff(starts))
         self._slack = self._slack / self._diagonal
-        self._shape, self._misfit = np.ones(size), self._slack
-        if self._walk.nnz > size**2 / (50 if size**3 <= _CHEAP else 4) and size**3 <= _AFFORDABLE:
+        self._shape = np.ones(size)
+        self._misfit = self._slack
+        if _is_dense(size, self._walk.nnz):
             return _dense_lu(np.eye(size) - self._walk.toarray())
-        self._work, self._fill = _envelope(self._walk)
+        if self._pattern.envelope is None:
+            self._pattern.envelope = _envelope(self._walk)
+        self._work, self._fill = self._pattern.envelope
         if self._work <= _CHEAP:
             return self._sparse_lu()
         self.is_direct = False
@@ -132,8 +168,6 @@ class MMatrix:
         The matrix is all but singular along u; in (w, γ) the system is well conditioned. And the residual
         is relative to each entry, as the ratios need, however widely the entries range.
         """
-        from scipy.sparse.linalg import LinearOperator, bicgstab
-
         parts, shape = self._parts, self._shape
         sizes = np.maximum(parts.max(b / shape), 1e-300)
         direction = b / shape / parts.spread(sizes)
@@ -144,13 +178,12 @@ class MMatrix:
             return w - self._walk @ (shape * w) / shape + mean * direction
 
         can_factorise = self._work <= _AFFORDABLE and self._fill <= _MOST_FILL
-        operator = LinearOperator(self._walk.shape, product, dtype=float)
-        scale = math.sqrt(np.square(self._slack).sum())
+        scale = math.sqrt(dot(self._slack, self._slack))
         noise = 1e-16 * math.sqrt(len(b))
         steps = _KRYLOV_STEPS if can_factorise else 10 * _KRYLOV_STEPS
         accuracy = max(_ACCURACY, noise / scale)
-        v, failed = bicgstab(operator, -self._misfit / scale, rtol=0, atol=accuracy, maxiter=steps)
-        if failed and can_factorise:
+        v, has_converged = bicgstab(product, -self._misfit / scale, accuracy, steps)
+        if not has_converged and can_factorise:
             self.is_direct = True
             self._solve_core = self._sparse_lu()
             return self._solve_core(b)
@@ -161,6 +194,13 @@ class MMatrix:
             self._shape = shape * change
             self._misfit = 1 - self._walk @ self._shape / self._shape
         return self._shape * parts.spread(sizes / np.maximum(np.abs(scale * mean), 1e-15))
+
+
+def _is_dense(size: int, links: int) -> bool:
+    """Whether a core is best factorised as an array."""
+    if size**3 <= _CHEAP:
+        return size <= _SMALL_CORE or links > size**2 / 50
+    return size**3 <= _AFFORDABLE and links > size**2 / 4
 
 
 def _envelope(matrix: Any) -> tuple[float, float]:

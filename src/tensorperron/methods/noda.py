@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.types import Floats
 from .base import Method
-from .m_matrix import m_matrix
+from .m_matrix import Pattern, m_matrix
 from .problem import Point, Problem
 
 # The shift's distance above the largest ratio keeps the matrix nonsingular. A solve magnifies rounding by its inverse,
@@ -36,14 +36,15 @@ class Noda(Method):
     default_max_iter = 2000
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
-        while (step := noda_step(problem, point)) is not None:
+        pattern = Pattern()
+        while (step := noda_step(problem, point, pattern)) is not None:
             # One pass gives the point and its Jacobian, but a plain one proves more when the end is near.
             linearised = problem.linearised(point.x, step) if point.spread > _NEARLY_DONE else None
             point = linearised or problem.move(point, step)
             yield point
 
 
-def noda_step(problem: Problem, point: Point, rough: bool = False) -> Floats | None:
+def noda_step(problem: Problem, point: Point, pattern: Pattern, rough: bool = False) -> Floats | None:
     blocks = problem.blocks
     margin = min(max(problem.settled_gap / 4, _MARGINS[0]), _MARGINS[1])
     shift = blocks.spread(blocks.max(point.excess)) + margin
@@ -51,7 +52,7 @@ def noda_step(problem: Problem, point: Point, rough: bool = False) -> Floats | N
     slack = np.maximum(-np.expm1(point.excess - shift), margin + problem.settled_gap / 100)
     if (links := problem.jacobian(point, shift, rough)) is None:
         return None
-    matrix = m_matrix(links, slack, connected=blocks.count == 1)
+    matrix = m_matrix(links, slack, connected=blocks.count == 1, pattern=pattern)
     u, found = np.ones(problem.dim), False
     with np.errstate(all="ignore"):
         # Each further solve is one of inverse iteration, which keeps the guarantee and costs little.

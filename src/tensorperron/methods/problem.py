@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._base.blocks import Blocks
 from .._base.errors import OutOfRangeError
-from .._base.types import Floats, Mask
+from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 
 ROUNDOFF = 2.0**-53
@@ -40,6 +40,14 @@ class Point:
     @property
     def wide(self) -> Wide:
         return self.x if isinstance(self.x, Wide) else Wide.of(self.x)
+
+
+class Outskirts(NamedTuple):
+    """The thin part of a problem, as a small problem of its own."""
+
+    problem: Problem  # of the entries that touch the outskirts, so its ratios there are the whole problem's
+    indices: Ints  # of that problem in the whole
+    free: Mask  # which of those are the outskirts; the others are their neighbours
 
 
 class Problem:
@@ -83,6 +91,10 @@ class Problem:
         With `rough`, an approximation that is much cheaper, or None if there is none.
         """
         raise NotImplementedError
+
+    def outskirts(self, suspects: Mask, value: float) -> Outskirts | None:
+        """Indices of low degree, such as the suspects, if few entries touch them. `value` is about the radius."""
+        return None
 
     def is_gradient(self) -> bool:
         """Whether g is the gradient of one form, up to rounding, so that a good step raises λ."""

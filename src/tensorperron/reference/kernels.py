@@ -16,6 +16,7 @@ from .derivatives import DenseDerivative, PackedDerivative
 from .fused_loop import FusedLoop, history_of
 from .incidence import IncidenceKernel
 from .linear import Elimination, Mixer
+from .links import row_links
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
 from .stack import solve_stack, stack_depth
 from .structure import (
@@ -83,6 +84,7 @@ __all__ = [
     "parse_numerals",
     "propagate",
     "restrict_rows",
+    "row_links",
     "row_sums",
     "scaled_residual",
     "solve_stack",

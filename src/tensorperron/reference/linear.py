@@ -45,6 +45,10 @@ class Elimination:
             if (node := waiting.popleft()) in self.links and self._is_thin(node):
                 waiting.extend(self._eliminate(node))
 
+    def refill(self, weights: Array, slack: Array) -> bool:
+        """A shortcut, which this version leaves the caller to do without."""
+        return False
+
     def _add(self, a: int, b: int, weight: float) -> None:
         if a != b:
             self.links[a][b] = self.links[a].get(b, 0) + weight

@@ -1,4 +1,4 @@
-"""The Jacobian of the maps that an incidence matrix defines, in which each edge is a junction."""
+"""The Jacobian of the maps that an incidence matrix defines."""
 
 from __future__ import annotations
 
@@ -8,7 +8,11 @@ import numpy as np
 
 from .._base.wide import Wide
 from .protocol.jacobian import require_room_for_links
+from .row_jacobian import CLIQUE, JUNCTION, linked
 from .row_list import RowList
+
+# Up to this size an edge has no more links as a clique than through a junction.
+_WIDEST_CLIQUE = 3
 
 
 def incidence_jacobian_cost(rows: RowList, dim: int) -> float:
@@ -20,13 +24,10 @@ def incidence_jacobian(rows: RowList, x: Wide, sums: Wide, terms: Wide, divisors
 
     The clique matrix differs from the result only on the diagonal, which is ignored.
     """
-    from scipy.sparse import bmat, csr_array
-
     members = rows.members
     require_room_for_links(2 * len(members))
     owners = np.repeat(np.arange(rows.length), rows.sizes)
     received = terms.take(owners).over(divisors.take(members)).narrow()
     given = x.take(members).over(sums.take(owners)).narrow()
-    shape = rows.length, len(x.fraction)
-    into, out_of = (csr_array((values, members, rows.starts), shape=shape) for values in (received, given))
-    return bmat([[None, into.T], [out_of, None]], format="csr")
+    layout = np.where(rows.sizes > _WIDEST_CLIQUE, np.int64(JUNCTION), np.int64(CLIQUE))
+    return linked(rows, len(x.fraction), received, given, layout, np.zeros(0))

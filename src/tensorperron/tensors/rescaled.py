@@ -71,5 +71,11 @@ class Rescaled(Storage):
     def for_blocks(self) -> Storage:
         return Rescaled(self._inner.for_blocks(), self._factors, self._shift)
 
+    def around(self, chosen: Mask) -> tuple[Storage, Ints] | None:
+        if (found := self._inner.around(chosen)) is None:
+            return None
+        part, indices = found
+        return Rescaled(part, self._factors[indices], self._shift), indices
+
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage:
         return Rescaled(restrict(self._inner, index, blocks), self._factors[index], self._shift)

@@ -19,56 +19,62 @@ from .row_list import RowList
 _WIDEST_CLIQUE = 6
 # A shorter edge with more members than this is taken to be of rank one, which errs by about 1 / size in each row.
 _WIDEST_EXACT = 64
+# Unless all the edges have at most this many pairs of members, which take a few megabytes.
+_FEW_PAIRS = 200_000
+# What a layout says of a row, unless it gives the start of the row's own matrix. ext/links.pyx has the same.
+CLIQUE = -1
+JUNCTION = -2
 
 
-def _are_exact(rows: RowList, rough: bool = False) -> Mask:
-    return (rows.sizes > 1) & (rows.sizes < rows.width) & (rows.sizes <= (0 if rough else _WIDEST_EXACT))
+def _are_exact(rows: RowList) -> Mask:
+    """The edges that need a matrix of their own. For a pair, that of rank one is exact off the diagonal."""
+    sizes = rows.sizes
+    widest = rows.width if sizes @ sizes <= _FEW_PAIRS else _WIDEST_EXACT
+    return (sizes > 2) & (sizes < rows.width) & (sizes <= widest)
 
 
 def count_links(rows: RowList, symmetric: bool) -> int:
     """About how many entries the Jacobian has."""
     if rows.offsets is None:
         return len(rows.members) * (min(rows.width, _WIDEST_CLIQUE) - 1 if symmetric else 1)
-    return int(rows.sizes @ np.where(_are_exact(rows), rows.sizes, _WIDEST_CLIQUE - 1))
+    return int(rows.sizes @ np.where(_are_exact(rows), rows.sizes, np.minimum(rows.sizes, _WIDEST_CLIQUE) - 1))
 
 
 def rows_jacobian(
     rows: RowList, source: Any, symmetric: bool, rough: bool, x: Wide, divisors: Wide, within: Ints | None, threads: int
 ) -> Any:
     """`source` is the kernels' terms of those rows. If `rough`, every edge is taken to be of rank one."""
-    from scipy.sparse import bmat, csr_array
-
     terms, places = kernels.jacobian_factors(source, x, divisors, within, threads)
     terms /= rows.width - 1
-    starts = rows.starts.astype(np.int32) if len(rows.members) < 2**31 else rows.starts
-    receivers = csr_array((terms, rows.members, starts), shape=(rows.length, source.dim))
-    givers = csr_array((places, rows.members, starts), shape=receivers.shape)
-    if rows.offsets is None and not (symmetric and rows.width > _WIDEST_CLIQUE):
-        return receivers.T.tocsr() @ givers
-
-    exact = _are_exact(rows, rough)
-    wide = ~exact & (rows.sizes > _WIDEST_CLIQUE)
-    cliques = receivers[~exact & ~wide].T.tocsr() @ givers[~exact & ~wide]
-    if exact.any():
-        cliques = cliques + _exact_edges(rows, np.flatnonzero(exact), terms, source, x)
-    if not wide.any():
-        return cliques
-    receivers, givers = receivers[wide], givers[wide]
-    totals = np.repeat(np.add.reduceat(givers.data, givers.indptr[:-1]), np.diff(givers.indptr))
-    receivers.data *= totals
-    givers.data /= totals
-    return bmat([[cliques, receivers.T], [givers, None]], format="csr")
+    layout = np.full(rows.length, CLIQUE, np.int64)
+    if symmetric:
+        layout[rows.sizes > _WIDEST_CLIQUE] = JUNCTION
+    exact = np.zeros(0)
+    if rows.offsets is not None and not rough:
+        exact = _exact_edges(rows, np.flatnonzero(_are_exact(rows)), source, x, layout)
+    return linked(rows, source.dim, terms, places, layout, exact)
 
 
-def _exact_edges(rows: RowList, chosen: Ints, terms: Floats, source: Any, x: Wide) -> Any:
+def linked(rows: RowList, dim: int, terms: Floats, places: Floats, layout: Ints, exact: Floats) -> Any:
+    """`kernels.row_links` as a sparse matrix."""
     from scipy.sparse import csr_array
 
-    values, heads, tails, sizes = [], [], [], rows.sizes[chosen]
-    for size in np.unique(sizes).tolist():
-        at = rows.starts[chosen[sizes == size], None] + np.arange(size)
-        edges = rows.members[at]
-        values.append((terms[at][:, :, None] * source.exact_places(x, edges)).ravel())
-        heads.append(np.repeat(edges, size))
-        tails.append(np.repeat(edges, size, axis=0).ravel())
-    indices = np.concatenate(heads), np.concatenate(tails)
-    return csr_array((np.concatenate(values), indices), shape=(source.dim,) * 2)
+    weights, targets, starts = kernels.row_links(*rows, dim, terms, places, layout, exact)
+    if len(targets) < 2**31:  # or SciPy would widen the targets
+        starts = starts.astype(np.int32)
+    size = len(starts) - 1
+    return csr_array((weights, targets, starts), shape=(size, size))
+
+
+def _exact_edges(rows: RowList, chosen: Ints, source: Any, x: Wide, layout: Ints) -> Floats:
+    """The matrices of the chosen edges, one after another. Their starts go into the layout."""
+    sizes = rows.sizes[chosen]
+    exact = np.empty(int(sizes @ sizes))
+    filled = 0
+    for size in np.flatnonzero(np.bincount(sizes)).tolist():
+        alike = chosen[sizes == size]
+        matrices = source.exact_places(x, rows.members[rows.starts[alike, None] + np.arange(size)])
+        layout[alike] = filled + size**2 * np.arange(len(alike))
+        exact[filled : filled + matrices.size] = matrices.ravel()
+        filled += matrices.size
+    return exact

@@ -27,6 +27,8 @@ _SIGNED_ORDER = 64
 _COSTLY_COPY = 1 << 24
 # With fewer members than this, the exact Jacobian of short edges costs too little to matter.
 _WORTH_ROUGHNESS = 2000
+# Rows with more than this share of all members are no cheaper to solve apart than with the rest.
+_SMALL_PART = 0.4
 
 
 class Rows(Compiled, SumOfParts):
@@ -135,6 +137,25 @@ class Rows(Compiled, SumOfParts):
             rows = RowList.of_sizes(members, self.rows.sizes[kept], self.order)
         weights = None if self.weights is None else self.weights[kept]
         return Rows(rows, weights, len(index), self.symmetric, self.extra_depth)
+
+    def around(self, chosen: Mask) -> tuple[Storage, Ints] | None:
+        if not self.symmetric:
+            return None
+        places = np.flatnonzero(chosen[self.rows.members])
+        if len(places) > _SMALL_PART * len(self.rows.members):
+            return None
+        is_kept = np.zeros(self.rows.length, bool)
+        is_kept[np.searchsorted(self.rows.starts, places, side="right") - 1] = True
+        kept = np.flatnonzero(is_kept)
+        rows = self.rows.take(kept, self.order)
+        if not 0 < len(rows.members) <= _SMALL_PART * len(self.rows.members):
+            return None
+        is_used = np.zeros(self.dim, bool)
+        is_used[rows.members] = True
+        numbers = np.cumsum(is_used, dtype=np.int32) - 1
+        indices = np.flatnonzero(is_used)
+        weights = None if self.weights is None else self.weights[kept]
+        return Rows(rows._replace(members=numbers[rows.members]), weights, len(indices), True), indices
 
     def closure(self, seeds: Mask, threads: int) -> Ints:
         return kernels.propagate(self.rows.table, (~seeds).astype(np.int64), self.order - 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._base.blocks import Blocks
-from ..._base.types import Floats, Ints
+from ..._base.types import Floats, Ints, Mask
 from ..._kernels import kernels
 from .block_structure import BlockStructure
 from .derivative import Derivative
@@ -56,6 +56,13 @@ class Storage(BlockStructure, Jacobian, Derivative, Entries):
 
     def stand_in(self, threads: int) -> Storage | None:
         """A much cheaper tensor that probably has the same entries."""
+        return None
+
+    def around(self, chosen: Mask) -> tuple[Storage, Ints] | None:
+        """The entries that touch the chosen indices, if they are few, and the indices that those entries have.
+
+        Its Jacobian is sparse, and none of its outputs is zero.
+        """
         return None
 
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:

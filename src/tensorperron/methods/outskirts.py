@@ -1,0 +1,153 @@
+"""A well-connected core with long thin outskirts, along which the vector falls by thousands of decades.
+
+Mixing carries news one edge further in each step, and each of Noda's steps pays for the whole core. So the two are
+solved in turn: the outskirts by Newton's method on their own few entries, with the rest held fixed, and the core by
+mixing, with the far outskirts held fixed. All this only steers. Each point is a contraction of the whole tensor.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from .._base.types import Floats, Mask
+from .._base.wide import Wide
+from .._kernels import kernels
+from .anderson import DIVERGED, MEMORY, WILD
+from .m_matrix import MMatrix, Pattern
+from .problem import Outskirts, Point, Problem
+
+# An index lags if the logarithm of its ratio is this far under that of λ. Noise in a core that mixes well is less.
+_LAGGING = 0.25
+# An index is faint if the logarithm of x^m is this far under the largest. The largest is over 1e-20 on most real data.
+_FAINT = 100
+# Mixing reaches the end of outskirts with fewer indices than this in about as many steps as it takes to set them apart.
+_FEWEST = 64
+# Outskirts are far where log x^m is this much under the rest's least. The rest feels an error there times 2e-9.
+_FAR = 20
+# While the core is mixed, log x^m is kept above minus this, so that its contractions fit in doubles.
+_FLOOR = 500
+# The first solve of the outskirts rests on a rough λ, and gains nothing from more accuracy than this.
+_ROUGH = 1e-3
+_MOST_NEWTON_STEPS = 25
+# Two rounds mostly end the solve. More are for outskirts that the core feels strongly.
+_MOST_ROUNDS = 4
+# Mixing of the core ends after this many steps with no better point: it has then reached the rounding.
+_PATIENCE = 8
+
+
+def find_outskirts(problem: Problem, point: Point) -> Outskirts | None:
+    if problem.blocks.count > 1 or not 0 < point.value < math.inf:
+        return None
+    log_masses = problem.power * point.wide.log()
+    suspects = (point.excess < -_LAGGING) | (log_masses < log_masses.max() - _FAINT)
+    if np.count_nonzero(suspects) < _FEWEST:
+        return None
+    return problem.outskirts(suspects, point.value)
+
+
+def outskirts_points(
+    problem: Problem, outskirts: Outskirts, best: Point, most_steps: float
+) -> Generator[Point, None, Point]:
+    """For as long as each round at least halves the spread. Returns the best point."""
+    pattern = Pattern()
+    x = _settled(outskirts, best.wide, best.value, _ROUGH, pattern)
+    for _ in range(_MOST_ROUNDS):
+        if x is None:
+            break
+        x, value = yield from _mix_core(problem, outskirts, x, most_steps)
+        x = _settled(outskirts, x, value, problem.settled_gap / 8, pattern)
+        if x is None:
+            break
+        point = problem.at(x)
+        yield point
+        if not point.spread < best.spread / 2:
+            break
+        best = point
+    return best
+
+
+def _mix_core(
+    problem: Problem, outskirts: Outskirts, x: Wide, most_steps: float
+) -> Generator[Point, None, tuple[Wide, float]]:
+    """Mix all but the far outskirts. Returns x with those entries improved, and their mean ratio."""
+    x = Wide(x.fraction, x.exponent - x.exponent.max())
+    log_masses = problem.power * x.log()
+    is_inner = np.ones(problem.dim, bool)
+    is_inner[outskirts.indices[outskirts.free]] = False
+    near = np.flatnonzero(log_masses >= log_masses[is_inner].min() - _FAR)
+    floor = math.exp(-_FLOOR / problem.power)
+
+    mixer = kernels.Mixer(len(near), MEMORY, problem.threads)
+    best = point = problem.at(np.maximum(x.narrow(), floor))
+    least_spread = math.inf
+    steps_since_best = 0
+    step = np.zeros(problem.dim)
+    while True:
+        yield point
+        excess = point.excess[near]
+        spread = float(np.ptp(excess))
+        steps_since_best += 1
+        most_steps -= 1
+        if spread < least_spread:
+            best = point
+            least_spread = spread
+            steps_since_best = 0
+        has_failed = steps_since_best > _PATIENCE or spread > DIVERGED * least_spread or most_steps < 0
+        if spread <= problem.settled_gap / 2 or has_failed:
+            break
+        step[near], length = mixer.mix(excess, 1 / (problem.power - 1))
+        if not length < WILD + spread or (moved := problem.try_move(point, step)) is None:
+            break
+        point = moved
+    mixed = best.wide.take(near)
+    x = x.grown(mixed.over(x.take(near)).log().mean())  # the far entries follow any change of scale
+    x.put(near, mixed)
+    return x, best.value * math.exp(best.excess[near].mean())
+
+
+def _settled(outskirts: Outskirts, x: Wide, value: float, accuracy: float, pattern: Pattern) -> Wide | None:
+    """x with the outskirts moved to where their ratios equal the value, or None if that fails.
+
+    The logarithm of a ratio is convex in log x. So Newton's first step leaves no ratio under the value, and the later
+    ones rise to the solution. Unlike Noda's, such a step may span any number of decades.
+    """
+    local, indices, free = outskirts
+    own = x.take(indices)
+    last_misfit = math.inf
+    for _ in range(_MOST_NEWTON_STEPS):
+        point = local.at(own)
+        assert point.by_block is not None  # its value may underflow, but not the logarithm
+        misfits = point.excess[free] + (point.by_block.log_values[0] - math.log(value))
+        misfit = float(np.abs(misfits).max())
+        is_rounding = last_misfit < _ROUGH**2 and misfit > last_misfit / 2
+        if misfit <= accuracy or is_rounding:
+            settled = Wide(x.fraction.copy(), x.exponent.copy())
+            settled.put(indices, own)
+            return settled
+        with np.errstate(all="ignore"):
+            step = _newton_step(local, point, free, misfits, pattern)
+        if step is None:
+            return None
+        own = own.grown(step)
+        last_misfit = misfit
+    return None
+
+
+def _newton_step(local: Problem, point: Point, free: Mask, misfits: Floats, pattern: Pattern) -> Floats | None:
+    """Solve (I - P) step = misfits / (m - 1) on the free indices, where P is the Jacobian with rows of sum 1."""
+    links = local.jacobian(point, point.excess)
+    is_unknown = np.ones(links.shape[0], bool)  # junctions too
+    is_unknown[: local.dim] = free
+    links = links[is_unknown]
+    to_fixed = links @ (~is_unknown).astype(float)
+    matrix = MMatrix(links[:, is_unknown], to_fixed, connected=False, pattern=pattern)
+    if not matrix.is_direct:
+        return None
+    b = np.zeros(len(to_fixed))
+    b[: len(misfits)] = misfits / (local.power - 1)
+    step = np.zeros(local.dim)
+    step[free] = matrix.solve(b)[: len(misfits)]
+    return step if np.isfinite(step).all() else None

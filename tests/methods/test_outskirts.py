@@ -1,0 +1,47 @@
+"""A core with long tails is solved with no Jacobian of the whole."""
+
+import math
+
+import numpy as np
+import pytest
+
+import tensorperron as tp
+from tensorperron._solver.problem import TensorProblem
+from tensorperron.methods import outskirts
+from tests import hard_cases
+from tests.helpers import assert_solves
+
+
+@pytest.fixture
+def only_local_jacobians(monkeypatch):
+    jacobian = TensorProblem.jacobian
+
+    def checked(problem, *args):
+        assert problem.dim < 2000
+        return jacobian(problem, *args)
+
+    monkeypatch.setattr(TensorProblem, "jacobian", checked)
+
+
+@pytest.mark.parametrize("make", [hard_cases.core_with_paths, hard_cases.mixed_core_with_paths])
+def test_the_radius_and_the_proved_scores(only_local_jacobians, make):
+    H = make(20_000, 2000, 2, 400)
+    result = tp.spectral_radius(H, callback=lambda _: None)  # so that the method takes every step itself
+    assert_solves(result, H)
+    assert result.contractions < 50
+    assert tp.h_eigenvector_centrality(H).result.value == pytest.approx(result.value, rel=1e-10)
+
+
+def test_a_tail_falls_at_the_rate_that_the_radius_gives(only_local_jacobians):
+    result = tp.spectral_radius(hard_cases.core_with_paths(20_000, 2000, 1, 400))
+    joints = result.vector[2001::2][:150]
+    # Each joint is the last one times the small root of t + 1/t = ρ^(3/2), to the 2/3.
+    root = 2 / (result.value**1.5 + math.sqrt(result.value**3 - 4))
+    np.testing.assert_allclose(joints[1:] / joints[:-1], root ** (2 / 3), rtol=1e-9)
+
+
+def test_noda_finishes_where_the_outskirts_fail(monkeypatch):
+    H = hard_cases.core_with_paths(3000, 300, 2, 100)
+    radius = tp.spectral_radius(H).value
+    monkeypatch.setattr(outskirts, "_MOST_NEWTON_STEPS", 1)
+    assert_solves(tp.spectral_radius(H), H, radius)
