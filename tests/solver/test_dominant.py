@@ -74,6 +74,18 @@ def test_a_fast_state_that_is_seldom_visited_costs_no_digits():
         assert -1e-10 < result.lower <= 0 <= result.upper < 1e-10
 
 
+def test_rates_too_far_apart_for_the_tolerance_give_a_warning():
+    with pytest.warns(UserWarning, match="out of reach"):
+        result = tp.dominant_eigenvalue([[-1e60, 1e60], [1e-60, -1e-60]])
+    assert result.lower <= 0 <= result.upper
+
+
+@pytest.mark.parametrize("matrix", [[[0, 0], [1, -1]], [[0, 1], [0, -1]], [[0, 0], [0, -1]]])
+def test_an_absorbing_state_and_no_cycle(matrix):
+    result = tp.dominant_eigenvalue(matrix, tol=1e-12)
+    assert result.lower == result.value == 0 <= result.upper < 1e-30
+
+
 def test_too_few_steps_are_not_blamed_on_rounding():
     matrix = random_generator(3).T
     with pytest.raises(tp.ConvergenceError, match="steps") as caught:

@@ -13,6 +13,7 @@ from .._base.types import Floats, label_list
 from .._base.wide import Wide
 from .._result import Result, Step
 from .._solver.driver import Run, Solution
+from .._solver.problem import SMALLEST_NORMAL
 from .._solver.solve import Options, Solved, solve
 from .._solver.stop_rules import DEFAULT_TOL
 from .._solver.strategies import solve_dominant
@@ -97,18 +98,18 @@ def _solve_with_diagonal(storage: Storage, diagonal: Floats, options: Options) -
     rise = search.find_rise()
     vector = search.eigenvector(rise)
 
-    # The size that the tolerance is a fraction of. It is 0 where an absorbing state or an isolated node ties with a
-    # larger block, so the rise over the diagonal of the larger blocks has to do instead.
-    size = max(abs(top + rise), rise + search.cushion)
-    wanted = tol * size
-    if search.most - search.least > wanted / 2:
-        size = max(size, rise + search.shallowest_link())
+    # The size that the tolerance is a fraction of. It is 0 where an absorbing state or an isolated node dominates, so
+    # the rise over the diagonal of the larger blocks has to do instead.
+    size = max(abs(top + rise), rise)
+    if search.most - search.least > tol * size / 2:
+        wanted = tol * max(size, search.cushion)
+        size = max(size, rise + search.shallowest_link(), SMALLEST_NORMAL)
         search.tighten(rise, wanted, tol * size)
 
     lower = max(top, math.nextafter(top + search.least, -math.inf))
     upper = math.nextafter(top + search.most, math.inf)
     value = min(max(top + rise, lower), upper)
-    reached = (upper - lower) / size
+    reached = (upper - lower) / max(size, SMALLEST_NORMAL)
     rounding = _ROUNDING_GAP * search.error
     failure = None
     if not vector.gap <= max(tol, rounding):
@@ -121,7 +122,7 @@ def _solve_with_diagonal(storage: Storage, diagonal: Floats, options: Options) -
         else:
             warn(
                 f"rounding puts the default tolerance of {tol:g} out of reach for this input: the eigenvalue is "
-                f"proved to within {upper - lower:.1e}; tol={4 * reached:.0e} accepts that without this warning"
+                f"proved to within {upper - lower:.1e}; a larger tol accepts that without this warning"
             )
 
     summary = Step(search.steps, search.contractions, value, lower, upper, vector.result.residual)

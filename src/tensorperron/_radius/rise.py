@@ -160,10 +160,10 @@ class RiseSearch:
         return Eigenvector(result, solutions[0].point.gap)
 
     def shallowest_link(self) -> float:
-        """The least depth of an index that shares its block with another; 0 if there is none."""
+        """The least depth of an index that shares its block with another; the cushion if none is known."""
         blocks = self._blocks or probe_blocks(self._storage, self._threads)
         if blocks is None or blocks.count == self._storage.dim:
-            return 0.0
+            return self.cushion
         return float(self._depths[blocks.sizes[blocks.labels] > 1].min())
 
     def largest_divisor(self, rise: float) -> float:
