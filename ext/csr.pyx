@@ -15,9 +15,8 @@ cdef enum:
     RUN = 256
     # The end of a row is seldom predicted, and costs as much as this many entries.
     ENTRIES_PER_ROW_END = 6
-    # Past this many indices x leaves the L2 cache, and is fetched this many entries ahead.
-    CACHED_INDICES = 1 << 16
-    AHEAD = 48
+    # The entries by which the arrays are fetched ahead, since the CPU's own fetching stops at each page.
+    AHEAD = 256
 
 cdef struct Product:
     const int64_t *starts
@@ -27,7 +26,6 @@ cdef struct Product:
     double *out
     Py_ssize_t first_row
     Py_ssize_t end_row
-    int64_t fetch_until  # the entry from which there is no fetching ahead
 
 
 @cython.final
@@ -69,8 +67,7 @@ cdef class CsrKernel(Kernel):
         cdef Product job = Product(
             starts=self.starts, columns=self.columns, values=self.values, x=x, out=out,
             first_row=first_row_from(self.starts, self.dim, start, 0),
-            end_row=first_row_from(self.starts, self.dim, stop, 0),
-            fetch_until=self.size - AHEAD if self.dim > CACHED_INDICES else 0)
+            end_row=first_row_from(self.starts, self.dim, stop, 0))
         return run_parts(multiply_part, &job, parts_for(stop - start, self.grain, threads))
 
 
@@ -133,25 +130,20 @@ cdef inline void multiply_rows(Product job, Py_ssize_t first, Py_ssize_t end, bi
         stop = job.starts[row + 1]
         if stop - start > RUN:
             job.out[row] += long_sum(&job, start, stop, weighted)
-        elif stop < job.fetch_until:
-            job.out[row] += short_sum(&job, start, stop, weighted, True)
         else:
-            job.out[row] += short_sum(&job, start, stop, weighted, False)
+            job.out[row] += short_sum(&job, start, stop, weighted)
 
 
-cdef inline double short_sum(const Product *job, int64_t at, int64_t stop, bint weighted,
-                             bint fetches) noexcept nogil:
+cdef inline double short_sum(const Product *job, int64_t at, int64_t stop, bint weighted) noexcept nogil:
     cdef double even = 0, odd = 0
     while at + 1 < stop:
-        if fetches:
-            prefetch(job.x + job.columns[at + AHEAD])
-            prefetch(job.x + job.columns[at + AHEAD + 1])
+        prefetch(job.columns + at + AHEAD)
+        if weighted:
+            prefetch(job.values + at + AHEAD)
         even += term(job, at, weighted)
         odd += term(job, at + 1, weighted)
         at += 2
     if at < stop:
-        if fetches:
-            prefetch(job.x + job.columns[at + AHEAD])
         even += term(job, at, weighted)
     return even + odd
 
@@ -159,7 +151,7 @@ cdef inline double short_sum(const Product *job, int64_t at, int64_t stop, bint 
 cdef inline double long_sum(const Product *job, int64_t at, int64_t stop, bint weighted) noexcept nogil:
     cdef double total = 0, error = 0
     while at < stop:
-        add_exactly(&total, &error, short_sum(job, at, min(at + RUN, stop), weighted, False))
+        add_exactly(&total, &error, short_sum(job, at, min(at + RUN, stop), weighted))
         at += RUN
     return total + error
 
