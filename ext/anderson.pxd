@@ -9,6 +9,7 @@ cdef struct History:
     int parts        # that the vectors are split into, for threads
     int used         # slots that hold a step
     int newest       # the slot of the latest
+    bint in_singles  # whether `changes` and `moves` hold singles, as [strip][slot][entry of the strip]
     bint started     # whether `plain` and `step` hold the last ones
     double *changes  # [slot][dim]: how the plain step changed
     double *moves    # [slot][dim]: how the point that the plain step leads to changed

@@ -6,14 +6,15 @@ G the changes in y + f. The mixed step is
     f - G w,    where w minimises |f - F w|.
 
 The columns are kept in a ring of slots, which anderson.pxd lays out. They are read twice a step, in strips that stay
-in the cache, and no BLAS thread is woken.
+in the cache, and no BLAS thread is woken. Long columns are kept in single precision, which halves that reading. Their
+rounding only errs by a small fraction of a correction, and the plain step that it corrects stays in doubles.
 """
 
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
 from .loops cimport simd
-from .pool cimport DONE, GRAIN, Status, part_start, parts_for, run_parts
+from .pool cimport DONE, GRAIN, MAX_PARTS, Status, part_start, parts_for, run_parts
 from .vectors cimport scan
 
 import numpy as np
@@ -26,6 +27,9 @@ cdef enum:
     STRIP = 1024
     # An entry is read some forty times in a step, so a thread pays for fewer entries than in a contraction.
     ENTRIES_PER_THREAD = GRAIN // 4
+    # From this length on the columns outgrow the L2 cache. Shorter ones stay in doubles: mixing can then solve a
+    # problem almost exactly, which takes all their digits.
+    LEAST_DIM_FOR_SINGLES = 8192
 
 # A change is left out unless this share of its squared length is new. Under that, the Gram matrix holds only rounding.
 cdef double LEAST_NEW_SHARE = 1e-12
@@ -35,11 +39,24 @@ cdef struct Job:
     const double *excess
     double scale
     double mean
+    double totals[MAX_PARTS]       # of each part of the excess
+    double extremes[MAX_PARTS][2]  # of each part of the mixed step
+
+ctypedef fused Stored:
+    float
+    double
+
+
+cdef inline Py_ssize_t columns_size(Py_ssize_t dim, int memory) noexcept nogil:
+    """The doubles that F takes, and so does G."""
+    if dim >= LEAST_DIM_FOR_SINGLES:
+        return (memory * dim + 1) // 2
+    return memory * dim
 
 
 cdef Py_ssize_t history_size(Py_ssize_t dim, int memory, int threads) noexcept nogil:
     cdef int parts = parts_for(dim, ENTRIES_PER_THREAD, threads)
-    return (2 * memory + 2) * dim + (2 * memory + 1 + 2 * parts) * memory
+    return 2 * columns_size(dim, memory) + 2 * dim + (2 * memory + 1 + 2 * parts) * memory
 
 
 cdef History new_history(double *room, Py_ssize_t dim, int memory, int threads) noexcept nogil:
@@ -47,9 +64,10 @@ cdef History new_history(double *room, Py_ssize_t dim, int memory, int threads) 
     history.dim = dim
     history.memory = memory
     history.parts = parts_for(dim, ENTRIES_PER_THREAD, threads)
+    history.in_singles = dim >= LEAST_DIM_FOR_SINGLES
     history.changes = room
-    history.moves = history.changes + memory * dim
-    history.plain = history.moves + memory * dim
+    history.moves = history.changes + columns_size(dim, memory)
+    history.plain = history.moves + columns_size(dim, memory)
     history.step = history.plain + dim
     history.gram = history.step + dim
     history.factor = history.gram + memory * memory
@@ -66,12 +84,19 @@ cdef inline void forget(History *history) noexcept nogil:
 
 
 cdef double mix_step(History *history, const double *excess, double scale) noexcept nogil:
-    cdef Job job = Job(history=history, excess=excess, scale=scale, mean=simd.total(excess, history.dim) / history.dim)
+    cdef Job job
     cdef int part, sums_per_part = 2 * history.memory
-    cdef double extremes[2]
+    job.history = history
+    job.excess = excess
+    job.scale = scale
     if history.started:
         history.newest = (history.newest + 1) % history.memory
         history.used = min(history.used + 1, history.memory)
+
+    run_parts(total_part, &job, history.parts)
+    for part in range(1, history.parts):
+        job.totals[0] += job.totals[part]
+    job.mean = job.totals[0] / history.dim
 
     run_parts(record_part, &job, history.parts)
     for part in range(1, history.parts):
@@ -80,9 +105,34 @@ cdef double mix_step(History *history, const double *excess, double scale) noexc
     run_parts(combine_part, &job, history.parts)
     history.started = True
 
-    extremes[:] = [INFINITY, 0]
-    scan(history.step, history.dim, extremes)
-    return extremes[1] - extremes[0]
+    for part in range(1, history.parts):
+        job.extremes[0][0] = min(job.extremes[0][0], job.extremes[part][0])
+        job.extremes[0][1] = max(job.extremes[0][1], job.extremes[part][1])
+    return job.extremes[0][1] - job.extremes[0][0]
+
+
+cdef Status total_part(void *argument, int part, int parts) noexcept nogil:
+    cdef Job *job = <Job *>argument
+    cdef Py_ssize_t at = part_start(job.history.dim, part, parts), stop = part_start(job.history.dim, part + 1, parts)
+    job.totals[part] = simd.total(job.excess + at, stop - at)
+    return DONE
+
+
+cdef inline void record_strip(const Job *job, Py_ssize_t at, Py_ssize_t count, Stored *change,
+                              Stored *move) noexcept nogil:
+    """Fill one strip of the plain step, and of the newest slot if there is one."""
+    cdef double *plain = job.history.plain + at
+    cdef const double *excess = job.excess + at
+    cdef const double *last_step = job.history.step + at
+    cdef double scale = job.scale, mean = job.mean
+    cdef Py_ssize_t i
+    if job.history.started:
+        for i in range(count):
+            change[i] = <Stored>(scale * (excess[i] - mean) - plain[i])
+        for i in range(count):
+            move[i] = <Stored>(last_step[i] + change[i])
+    for i in range(count):
+        plain[i] = scale * (excess[i] - mean)
 
 
 cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
@@ -90,13 +140,11 @@ cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
     cdef Job *job = <Job *>argument
     cdef History *history = job.history
     cdef Py_ssize_t dim = history.dim
-    cdef Py_ssize_t i, count, at = part_start(dim, part, parts), stop = part_start(dim, part + 1, parts)
-    cdef double *plain = history.plain
-    cdef double *change = history.changes + max(history.newest, 0) * dim
-    cdef double *move = history.moves + max(history.newest, 0) * dim
-    cdef const double *excess = job.excess
-    cdef const double *last_step = history.step
-    cdef double scale = job.scale, mean = job.mean
+    cdef Py_ssize_t count, at = part_start(dim, part, parts), stop = part_start(dim, part + 1, parts)
+    cdef int newest = max(history.newest, 0)
+    cdef double *change
+    cdef float *changes
+    cdef float *moves
     cdef int slot
     # On the stack, since the parts' sums share lines of the cache.
     cdef double with_newest[MAX_MEMORY]
@@ -105,16 +153,17 @@ cdef Status record_part(void *argument, int part, int parts) noexcept nogil:
     memset(with_plain, 0, history.memory * sizeof(double))
     while at < stop:
         count = min(<Py_ssize_t>STRIP, stop - at)
-        if history.started:
-            for i in range(at, at + count):
-                change[i] = scale * (excess[i] - mean) - plain[i]
-            for i in range(at, at + count):
-                move[i] = last_step[i] + change[i]
-        for i in range(at, at + count):
-            plain[i] = scale * (excess[i] - mean)
-        for slot in range(history.used):
-            with_newest[slot] += simd.dot(history.changes + slot * dim + at, change + at, count)
-            with_plain[slot] += simd.dot(history.changes + slot * dim + at, plain + at, count)
+        if history.in_singles:
+            changes = <float *>history.changes + at * history.memory
+            moves = <float *>history.moves + at * history.memory
+            record_strip(job, at, count, changes + newest * count, moves + newest * count)
+            simd.dot_singles(changes, history.used, newest, history.plain + at, count, with_newest, with_plain)
+        else:
+            change = history.changes + newest * dim + at
+            record_strip(job, at, count, change, history.moves + newest * dim + at)
+            for slot in range(history.used):
+                with_newest[slot] += simd.dot(history.changes + slot * dim + at, change, count)
+                with_plain[slot] += simd.dot(history.changes + slot * dim + at, history.plain + at, count)
         at += count
     memcpy(history.sums + 2 * part * history.memory, with_newest, history.memory * sizeof(double))
     memcpy(history.sums + (2 * part + 1) * history.memory, with_plain, history.memory * sizeof(double))
@@ -169,17 +218,27 @@ cdef void fit_weights(History *history) noexcept nogil:
 
 
 cdef Status combine_part(void *argument, int part, int parts) noexcept nogil:
-    """Form one part of the mixed step."""
-    cdef History *history = (<Job *>argument).history
+    """Form one part of the mixed step, and find its extremes."""
+    cdef Job *job = <Job *>argument
+    cdef History *history = job.history
     cdef Py_ssize_t dim = history.dim
     cdef Py_ssize_t count, at = part_start(dim, part, parts), stop = part_start(dim, part + 1, parts)
+    cdef double extremes[2]
+    cdef const float *moves
     cdef int slot
+    extremes[:] = [INFINITY, 0]
     while at < stop:
         count = min(<Py_ssize_t>STRIP, stop - at)
-        memcpy(history.step + at, history.plain + at, count * sizeof(double))
-        for slot in range(history.used):
-            simd.axpy(history.step + at, history.moves + slot * dim + at, -history.weights[slot], count)
+        if history.in_singles:
+            moves = <float *>history.moves + at * history.memory
+            simd.subtract_singles(history.step + at, history.plain + at, moves, history.weights, history.used, count)
+        else:
+            memcpy(history.step + at, history.plain + at, count * sizeof(double))
+            for slot in range(history.used):
+                simd.axpy(history.step + at, history.moves + slot * dim + at, -history.weights[slot], count)
+        scan(history.step + at, count, extremes)
         at += count
+    memcpy(job.extremes[part], extremes, sizeof(extremes))
     return DONE
 
 

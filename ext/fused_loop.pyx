@@ -13,6 +13,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from .anderson cimport MAX_MEMORY, history_size, mix_step, new_history
+from .cache cimport malloc_for_random_access
 from .pool cimport DONE, NO_MEMORY, OUT_OF_RANGE, raise_if_failed
 from .vectors cimport advance_into, measure_into, new_vector, optional_vector, residual_on_largest
 from .widening cimport widen_lower, widen_upper
@@ -24,6 +25,8 @@ cdef enum:
     GRAINS_PER_LOOK = 1000
     # The visits are allocated at the start, so their number is limited.
     LONGEST_LAP = 1 << 20
+    # Bytes from which huge pages pay: they spare faults, and misses of the TLB when a kernel reads x.
+    WORTH_HUGE_PAGES = 1 << 22
 
 
 @cython.final
@@ -54,8 +57,9 @@ cdef class FusedLoop:
         memset(lap, 0, sizeof(Lap))
         lap.goal = goal
         lap.goal.most_steps = max(0, min(goal.most_steps, <int64_t>LONGEST_LAP))
-        lap.room = <double *>malloc(
-            (for_history + 4 * dim) * sizeof(double) + (lap.goal.most_steps + 1) * sizeof(Visit))
+        cdef size_t for_vectors = (for_history + 4 * dim) * sizeof(double)
+        cdef size_t size = for_vectors + (lap.goal.most_steps + 1) * sizeof(Visit)
+        lap.room = <double *>(malloc(size) if for_vectors < WORTH_HUGE_PAGES else malloc_for_random_access(size))
         if lap.room == NULL:
             return NO_MEMORY
         lap.history = new_history(lap.room, dim, self.memory, goal.threads)
@@ -89,14 +93,14 @@ cdef class FusedLoop:
         cdef int order = self.kernel.order
         cdef Point *point = &lap.points[1 - lap.best]
         cdef double *g = point.excess  # which the contraction becomes
-        cdef Status status = advance_into(point.x, x, step, dim, order)
+        cdef Status status = advance_into(point.x, x, step, dim, order, lap.goal.threads)
         if status == DONE:
             memset(g, 0, dim * sizeof(double))
             status = self.kernel.add_threaded(point.x, 0, self.kernel.size, g, NULL, lap.goal.threads)
         if status == DONE:
             for i in range(dim if self.is_rescaled else 0):
                 g[i] *= self.factors[i]
-            status = measure_into(&point.measures, g, point.x, dim, order, self.floor)
+            status = measure_into(&point.measures, g, point.x, dim, order, self.floor, lap.goal.threads)
         if status != DONE:
             lap.is_over = True
             return DONE if status == OUT_OF_RANGE else status

@@ -49,6 +49,9 @@ cdef extern from "simd/loops.h" nogil:
                       double *) noexcept nogil
         void (*scale)(double *, const double *, double, Py_ssize_t) noexcept nogil
         void (*axpy)(double *, const double *, double, Py_ssize_t) noexcept nogil
+        void (*dot_singles)(const float *, int, int, const double *, Py_ssize_t, double *, double *) noexcept nogil
+        void (*subtract_singles)(double *, const double *, const float *, const double *, int,
+                                 Py_ssize_t) noexcept nogil
         void (*power)(double *, const double *, int, Py_ssize_t) noexcept nogil
         void (*divide)(double *, const double *, const double *, Py_ssize_t) noexcept nogil
         void (*grow)(double *, const double *, const double *, Py_ssize_t) noexcept nogil

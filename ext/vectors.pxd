@@ -15,13 +15,16 @@ cdef struct Measures:
     double most
     double residual  # |g / value - x^(m-1)|, once sum x^m = 1
 
+# The number of threads changes no bit of what the next two give.
+
 # out = x * exp(step), or x if step is NULL, scaled so that its largest entry is 1.
-cdef Status advance_into(double *out, const double *x, const double *step, Py_ssize_t n, int order) noexcept nogil
+cdef Status advance_into(double *out, const double *x, const double *step, Py_ssize_t n, int order,
+                         int threads=*) noexcept nogil
 
 # Measure x from its contraction g, and turn g into log(ratio / value).
 # An entry of g under floor may have lost digits to underflow, which makes the status OUT_OF_RANGE.
 cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssize_t n, int order,
-                         double floor) noexcept nogil
+                         double floor, int threads=*) noexcept nogil
 
 # out = x, scaled so that its m-th powers add up to 1.
 cdef void normalise_into(double *out, const double *x, Py_ssize_t n, int order) noexcept nogil

@@ -3,9 +3,10 @@
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, exp, isnan, log, log2, pow, sqrt
+from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from .pool cimport DONE, OUT_OF_RANGE
+from .pool cimport DONE, GRAIN, MAX_PARTS, OUT_OF_RANGE, Task, part_start, parts_for, run_parts
 from .sums cimport add_exactly
 
 import numpy as np
@@ -15,6 +16,33 @@ cdef object empty = np.empty
 
 cdef enum:
     TILE = 256
+    # As in mixing, so that a thread finds in its cache the entries that it had there.
+    ENTRIES_PER_THREAD = GRAIN // 4
+
+cdef struct Extremes:
+    # Each is (min, max).
+    double sizes[2]
+    double others[2]  # of the steps, or of the ratios
+
+cdef struct Sums:
+    double form  # g.x
+    double form_error
+    double mass  # sum x^m
+    double mass_error
+    double squares  # of the residual
+
+cdef struct Pass:
+    # Over whole tiles of the vectors, which threads share out.
+    Py_ssize_t n
+    Py_ssize_t tiles
+    int order
+    const double *x
+    const double *step
+    double *out
+    double factor
+    Sums *by_tile  # the terms of the sums, to be added in order afterwards; NULL if one thread adds them as it goes
+    Sums sums
+    Extremes found[MAX_PARTS]
 
 
 cdef bint in_range(double smallest, int order) noexcept nogil:
@@ -24,58 +52,161 @@ cdef bint in_range(double smallest, int order) noexcept nogil:
     return smallest > 0 and log2(smallest) * (order - 1) > -1000
 
 
-cdef Status advance_into(double *out, const double *x, const double *step, Py_ssize_t n,
-                         int order) noexcept nogil:
-    cdef double steps[2]
-    cdef double sizes[2]
-    cdef Py_ssize_t tile, at, count
-    steps[:] = [0, 0]
-    sizes[:] = [INFINITY, 0]
-    for tile in range((n + TILE - 1) // TILE):
-        at = tile * TILE
-        count = min(<Py_ssize_t>TILE, n - at)
-        if step == NULL:
-            memcpy(out + at, x + at, count * sizeof(double))
-        else:
-            scan(step + at, count, steps)
-            simd.grow(out + at, x + at, step + at, count)
-        scan(out + at, count, sizes)
-    if steps[0] < -700 or steps[1] > 700 or sizes[0] < 1e-305 or sizes[1] > 1e305:
+cdef inline int begin_pass(Pass *job, double *out, const double *x, Py_ssize_t n, int order,
+                           int threads) noexcept nogil:
+    """Returns the number of parts."""
+    job.n = n
+    job.tiles = (n + TILE - 1) // TILE
+    job.order = order
+    job.x = x
+    job.out = out
+    return parts_for(n, ENTRIES_PER_THREAD, threads)
+
+
+cdef inline void run_pass(Task task, Pass *job, int parts) noexcept nogil:
+    """A single part is called directly, which a short vector's time would show."""
+    if parts == 1:
+        task(job, 0, 1)
+    else:
+        run_parts(task, job, parts)
+
+
+cdef inline Extremes *joined_extremes(Pass *job, int parts) noexcept nogil:
+    cdef Extremes *found = job.found
+    cdef int part
+    for part in range(1, parts):
+        found.sizes[0] = min(found.sizes[0], found[part].sizes[0])
+        found.sizes[1] = max(found.sizes[1], found[part].sizes[1])
+        found.others[0] = min(found.others[0], found[part].others[0])
+        found.others[1] = max(found.others[1], found[part].others[1])
+    return found
+
+
+cdef Status advance_into(double *out, const double *x, const double *step, Py_ssize_t n, int order,
+                         int threads=1) noexcept nogil:
+    cdef Pass job
+    cdef int parts = begin_pass(&job, out, x, n, order, threads)
+    job.step = step
+    run_pass(grow_part, &job, parts)
+    cdef Extremes *found = joined_extremes(&job, parts)
+    if found.others[0] < -700 or found.others[1] > 700 or found.sizes[0] < 1e-305 or found.sizes[1] > 1e305:
         return OUT_OF_RANGE
-    simd.scale(out, out, 1 / sizes[1], n)
-    return DONE if in_range(sizes[0] / sizes[1], order) else OUT_OF_RANGE
+    job.factor = 1 / found.sizes[1]
+    run_pass(scale_part, &job, parts)
+    return DONE if in_range(found.sizes[0] / found.sizes[1], order) else OUT_OF_RANGE
+
+
+cdef inline Status grow_part(void *argument, int part, int parts) noexcept nogil:
+    cdef Pass *job = <Pass *>argument
+    cdef Extremes found
+    cdef Py_ssize_t tile, at, count
+    found.sizes[:] = [INFINITY, 0]
+    found.others[:] = [0, 0]
+    for tile in range(part_start(job.tiles, part, parts), part_start(job.tiles, part + 1, parts)):
+        at = tile * TILE
+        count = min(<Py_ssize_t>TILE, job.n - at)
+        if job.step == NULL:
+            memcpy(job.out + at, job.x + at, count * sizeof(double))
+        else:
+            scan(job.step + at, count, found.others)
+            simd.grow(job.out + at, job.x + at, job.step + at, count)
+        scan(job.out + at, count, found.sizes)
+    job.found[part] = found
+    return DONE
+
+
+cdef inline Status scale_part(void *argument, int part, int parts) noexcept nogil:
+    cdef Pass *job = <Pass *>argument
+    cdef Py_ssize_t at = TILE * part_start(job.tiles, part, parts)
+    cdef Py_ssize_t stop = min(TILE * part_start(job.tiles, part + 1, parts), job.n)
+    simd.scale(job.out + at, job.out + at, job.factor, stop - at)
+    return DONE
 
 
 cdef Status measure_into(Measures *measures, double *g, const double *x, Py_ssize_t n, int order,
-                         double floor) noexcept nogil:
-    cdef double powers[TILE]
-    cdef double sizes[2]
-    cdef double ratios[2]
-    cdef double form = 0, form_error = 0, mass = 0, mass_error = 0, squares = 0
-    cdef Py_ssize_t tile, at, count, tiles = (n + TILE - 1) // TILE
-    sizes[:] = [INFINITY, 0]
-    ratios[:] = [INFINITY, 0]
-    for tile in range(tiles):
-        at = tile * TILE
-        count = min(<Py_ssize_t>TILE, n - at)
-        scan(g + at, count, sizes)
-        simd.power(powers, x + at, order - 1, count)
-        add_exactly(&form, &form_error, simd.dot(g + at, x + at, count))
-        add_exactly(&mass, &mass_error, simd.dot(powers, x + at, count))
-        simd.divide(g + at, g + at, powers, count)
-        scan(g + at, count, ratios)
-    mass += mass_error
-    measures.value = (form + form_error) / mass
-    measures.least, measures.most = ratios[0], ratios[1]
-    if not (sizes[0] >= floor and form < 1e305 and ratios[1] < 1e305 and ratios[1] / ratios[0] < 1e150):
+                         double floor, int threads=1) noexcept nogil:
+    cdef Pass job
+    cdef int parts = begin_pass(&job, g, x, n, order, threads)
+    cdef Py_ssize_t tile
+    job.sums = Sums(form=0, form_error=0, mass=0, mass_error=0, squares=0)
+    job.by_tile = <Sums *>malloc(job.tiles * sizeof(Sums)) if parts > 1 else NULL
+    if job.by_tile == NULL:
+        parts = 1
+
+    run_pass(divide_part, &job, parts)
+    if job.by_tile != NULL:
+        for tile in range(job.tiles):
+            add_tile(&job.sums, job.by_tile[tile].form, job.by_tile[tile].mass)
+    cdef Extremes *found = joined_extremes(&job, parts)
+    cdef double mass = job.sums.mass + job.sums.mass_error
+    measures.value = (job.sums.form + job.sums.form_error) / mass
+    measures.least = found.others[0]
+    measures.most = found.others[1]
+    cdef bint is_finite = job.sums.form < 1e305 and measures.most < 1e305
+    if not (found.sizes[0] >= floor and is_finite and measures.most / measures.least < 1e150):
+        free(job.by_tile)
         return OUT_OF_RANGE
-    for tile in range(tiles):
+
+    job.factor = 1 / measures.value
+    run_pass(deviate_part, &job, parts)
+    if job.by_tile != NULL:
+        for tile in range(job.tiles):
+            job.sums.squares += job.by_tile[tile].squares
+        free(job.by_tile)
+    measures.residual = sqrt(job.sums.squares) * pow(mass, 1.0 / order - 1)
+    return DONE
+
+
+cdef inline void add_tile(Sums *sums, double form, double mass) noexcept nogil:
+    add_exactly(&sums.form, &sums.form_error, form)
+    add_exactly(&sums.mass, &sums.mass_error, mass)
+
+
+cdef inline Status divide_part(void *argument, int part, int parts) noexcept nogil:
+    """Turn the contraction into ratios."""
+    cdef Pass *job = <Pass *>argument
+    cdef double *g = job.out
+    cdef const double *x = job.x
+    cdef double powers[TILE]
+    cdef double form, mass
+    cdef Extremes found
+    cdef Py_ssize_t tile, at, count
+    found.sizes[:] = [INFINITY, 0]
+    found.others[:] = [INFINITY, 0]
+    for tile in range(part_start(job.tiles, part, parts), part_start(job.tiles, part + 1, parts)):
         at = tile * TILE
-        count = min(<Py_ssize_t>TILE, n - at)
-        simd.power(powers, x + at, order - 1, count)
-        simd.deviate(g + at, powers, 1 / measures.value, count)
-        squares += simd.dot(powers, powers, count)
-    measures.residual = sqrt(squares) * pow(mass, 1.0 / order - 1)
+        count = min(<Py_ssize_t>TILE, job.n - at)
+        scan(g + at, count, found.sizes)
+        simd.power(powers, x + at, job.order - 1, count)
+        form = simd.dot(g + at, x + at, count)
+        mass = simd.dot(powers, x + at, count)
+        if job.by_tile == NULL:
+            add_tile(&job.sums, form, mass)
+        else:
+            job.by_tile[tile].form = form
+            job.by_tile[tile].mass = mass
+        simd.divide(g + at, g + at, powers, count)
+        scan(g + at, count, found.others)
+    job.found[part] = found
+    return DONE
+
+
+cdef inline Status deviate_part(void *argument, int part, int parts) noexcept nogil:
+    """Turn the ratios into their excess."""
+    cdef Pass *job = <Pass *>argument
+    cdef double powers[TILE]
+    cdef double squares
+    cdef Py_ssize_t tile, at, count
+    for tile in range(part_start(job.tiles, part, parts), part_start(job.tiles, part + 1, parts)):
+        at = tile * TILE
+        count = min(<Py_ssize_t>TILE, job.n - at)
+        simd.power(powers, job.x + at, job.order - 1, count)
+        simd.deviate(job.out + at, powers, job.factor, count)
+        squares = simd.dot(powers, powers, count)
+        if job.by_tile == NULL:
+            job.sums.squares += squares
+        else:
+            job.by_tile[tile].squares = squares
     return DONE
 
 

@@ -17,6 +17,7 @@ static const long long masks[8] = {-1, -1, -1, -1, 0, 0, 0, 0};
 typedef __m256d vec;
 #define load _mm256_loadu_pd
 #define load_first(p, n) _mm256_maskload_pd(p, _mm256_loadu_si256((const __m256i *)(masks + 4 - (n))))
+#define load_singles(p) _mm256_cvtps_pd(_mm_loadu_ps(p))
 #define store _mm256_storeu_pd
 #define splat _mm256_set1_pd
 #define add _mm256_add_pd

@@ -15,6 +15,7 @@
 typedef __m512d vec;
 #define load _mm512_loadu_pd
 #define load_first(p, n) _mm512_maskz_loadu_pd((__mmask8)((1u << (n)) - 1), p)
+#define load_singles(p) _mm512_cvtps_pd(_mm256_loadu_ps(p))
 #define store _mm512_storeu_pd
 #define splat _mm512_set1_pd
 #define add _mm512_add_pd

@@ -81,6 +81,13 @@ typedef struct {
                   const double *shares, double *folded, ptrdiff_t n, double *dots);
     void (*scale)(double *out, const double *a, double factor, ptrdiff_t n);
     void (*axpy)(double *out, const double *a, double factor, ptrdiff_t n);
+    /* Two loops over `count` rows of n singles each, which lie one after another. They compute in doubles.
+       with_own[r] += row r . row `own`, and with_other[r] += row r . other */
+    void (*dot_singles)(const float *rows, int count, int own, const double *other, ptrdiff_t n, double *with_own,
+                        double *with_other);
+    /* out = base - sum weights[r] * row r */
+    void (*subtract_singles)(double *out, const double *base, const float *rows, const double *weights, int count,
+                             ptrdiff_t n);
     void (*power)(double *out, const double *x, int exponent, ptrdiff_t n);
     void (*divide)(double *out, const double *a, const double *b, ptrdiff_t n);
     /* out = x * exp(step), for |step| <= 700 */

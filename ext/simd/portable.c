@@ -11,6 +11,7 @@
 typedef __m128d vec;
 #define load _mm_loadu_pd
 #define load_first(p, n) _mm_load_sd(p)
+#define load_singles(p) _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadl_epi64((const __m128i *)(p))))
 #define store _mm_storeu_pd
 #define splat _mm_set1_pd
 #define add _mm_add_pd
@@ -32,6 +33,7 @@ static inline double across(vec v) { return _mm_cvtsd_f64(_mm_add_sd(v, _mm_unpa
 typedef float64x2_t vec;
 #define load vld1q_f64
 #define load_first(p, n) vsetq_lane_f64(*(p), vdupq_n_f64(0), 0)
+#define load_singles(p) vcvt_f64_f32(vld1_f32(p))
 #define store vst1q_f64
 #define splat vdupq_n_f64
 #define add vaddq_f64
@@ -49,6 +51,7 @@ typedef float64x2_t vec;
 typedef double vec;
 #define load(p) (*(p))
 #define load_first(p, n) (*(p))
+#define load_singles(p) ((double)*(p))
 #define store(p, v) (*(p) = (v))
 #define splat(a) ((double)(a))
 #define add(a, b) ((a) + (b))

@@ -1,5 +1,6 @@
 /* The loops of loops.h, written once over a vector type of W doubles that the including file defines.
-   load_first(p, n) reads n < W doubles and zeroes the other lanes. if_less(a, b, yes, no) chooses lane by lane,
+   load_first(p, n) reads n < W doubles and zeroes the other lanes. load_singles(p) reads W singles as doubles.
+   if_less(a, b, yes, no) chooses lane by lane,
    and gives `no` for a NaN. */
 
 #define LOOP TARGET static
@@ -170,6 +171,43 @@ LOOP void fold4(const double *const *rows, const double *table, double weight, d
     FOUR(CLOSE_FOLD)
 }
 
+/* Singles by which a row is fetched ahead, since the CPU's own fetching stops at each page. */
+#define SINGLES_AHEAD 512
+
+LOOP void dot_singles(const float *rows, int count, int own, const double *other, ptrdiff_t n, double *with_own,
+                      double *with_other) {
+    const float *b = rows + own * n;
+    for (int row = 0; row < count; row++) {
+        const float *a = rows + row * n;
+        vec s0 = splat(0), s1 = s0, u0 = s0, u1 = s0;
+        ptrdiff_t i = 0;
+#define STEP(r) { vec v = load_singles(a + i + r * W); s##r = fused(v, load_singles(b + i + r * W), s##r); \
+    u##r = fused(v, load(other + i + r * W), u##r); }
+        for (; i + 2 * W <= n; i += 2 * W) { FETCH(a + i + SINGLES_AHEAD); STEP(0) STEP(1) }
+#undef STEP
+        with_own[row] += across(add(s0, s1));
+        with_other[row] += across(add(u0, u1));
+        for (; i < n; i++) {
+            with_own[row] += (double)a[i] * b[i];
+            with_other[row] += a[i] * other[i];
+        }
+    }
+}
+
+LOOP void subtract_singles(double *out, const double *base, const float *rows, const double *weights, int count,
+                           ptrdiff_t n) {
+    memcpy(out, base, n * sizeof *out);
+    for (int row = 0; row < count; row++) {
+        const float *a = rows + row * n;
+        vec factor = splat(-weights[row]);
+        ptrdiff_t i = 0;
+#define STEP(r) store(out + i + r * W, fused(load_singles(a + i + r * W), factor, load(out + i + r * W)));
+        for (; i + 2 * W <= n; i += 2 * W) { FETCH(a + i + SINGLES_AHEAD); STEP(0) STEP(1) }
+#undef STEP
+        for (; i < n; i++) out[i] -= weights[row] * a[i];
+    }
+}
+
 /* The entrywise loops are left to the compiler's vectoriser. */
 
 LOOP void scale(double *out, const double *a, double factor, ptrdiff_t n) {
@@ -250,5 +288,5 @@ LOOP void convolve(double *out, ptrdiff_t first, ptrdiff_t count, const double *
 #include "edges.h"
 #include "stack.h"
 
-const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, fold4, scale, axpy, power, divide,
-                        grow, deviate, convolve, series, occupancy, circle, solve_lanes};
+const tp_loops TABLE = {NAME, W, total, scan, dot, dot4, sweep, sweep_group, fold4, scale, axpy, dot_singles,
+                        subtract_singles, power, divide, grow, deviate, convolve, series, occupancy, circle, solve_lanes};

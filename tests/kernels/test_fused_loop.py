@@ -144,3 +144,15 @@ def test_small_arrays_are_told_from_reducible_ones():
         cycle = np.roll(np.eye(dim), 1, axis=1)
         assert kernels.is_small_and_irreducible(cycle.ravel(), 2, dim, False) == (dim <= 64)
         assert not kernels.is_small_and_irreducible(np.eye(dim, k=1).ravel(), 2, dim, False)
+
+
+def test_threads_and_singles_leave_the_steps_those_of_the_driver(rng):
+    """The vectors are long enough for three threads, and end in the middle of a tile."""
+    dim = 25_001
+    heads = np.tile(np.arange(dim), 6)
+    tails = np.r_[np.roll(np.arange(dim), 1), rng.integers(0, dim, 5 * dim)]
+    tensor = tp.SparseTensor(np.c_[heads, tails], rng.random(6 * dim), dim)
+    by_lap = tp.spectral_radius(tensor, threads=3)
+    by_driver = tp.spectral_radius(tensor, threads=3, callback=lambda _: None)
+    assert by_lap.history == by_driver.history
+    assert_array_equal(by_lap.vector, by_driver.vector)

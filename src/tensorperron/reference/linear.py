@@ -9,24 +9,34 @@ import numpy as np
 
 from .update import Array
 
+_LEAST_DIM_FOR_SINGLES = 8192
+
 
 class Mixer:
     def __init__(self, dim: int, memory: int, threads: int = 1) -> None:
-        self.plain: deque[Array] = deque(maxlen=memory + 1)
-        self.taken: deque[Array] = deque(maxlen=memory)
+        self.stored_as = np.float32 if dim >= _LEAST_DIM_FOR_SINGLES else np.float64
+        self.changes: deque[Array] = deque(maxlen=memory)
+        self.moves: deque[Array] = deque(maxlen=memory)
+        self.plain: Array = None
+        self.step: Array = None
 
     def forget(self) -> None:
-        self.plain.clear()
-        self.taken.clear()
+        self.changes.clear()
+        self.moves.clear()
+        self.plain = None
 
     def mix(self, excess: Array, scale: float) -> tuple[Array, float]:
-        self.plain.append(step := scale * (excess - excess.mean()))
-        if self.taken:
-            changes = np.diff(np.array(self.plain), axis=0)
+        plain = scale * (excess - excess.mean())
+        step = plain
+        if self.plain is not None:
+            self.changes.append((plain - self.plain).astype(self.stored_as))
+            self.moves.append((self.step + self.changes[-1]).astype(self.stored_as))
+            changes = np.array(self.changes, float)
             sizes = np.maximum(np.linalg.norm(changes, axis=1), 1e-100)
-            weights = np.linalg.lstsq(changes.T / sizes, step, rcond=1e-6)[0] / sizes
-            step = step - weights @ (np.array(self.taken) + changes)
-        self.taken.append(step)
+            weights = np.linalg.lstsq(changes.T / sizes, plain, rcond=1e-6)[0] / sizes
+            step = plain - weights @ np.array(self.moves, float)
+        self.plain = plain
+        self.step = step
         return step, float(np.ptp(step))
 
 
