@@ -1,6 +1,8 @@
 """Inputs with a structure that could make them far dearer than their neighbours."""
 
 import functools
+import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,8 +19,25 @@ from tests.helpers import as_sparse, assert_solves, random_case
 
 @pytest.fixture
 def newton_at_any_size(monkeypatch):
-    monkeypatch.setattr(newton, "_PAST_THE_CACHE", 0)
-    monkeypatch.setattr(newton, "_LONG_ROWS", 0)
+    monkeypatch.setattr(newton, "_PASSES_OF_MIXING", math.inf)
+
+
+@pytest.mark.parametrize(
+    ("order", "dim", "is_packed", "pays"),
+    [
+        (3, 150, True, False),
+        (3, 300, True, True),
+        (4, 60, True, False),
+        (4, 140, True, True),
+        (6, 60, True, False),
+        (3, 100, False, False),
+        (4, 50, False, True),
+        (8, 8, False, False),
+    ],
+)
+def test_newton_is_chosen_for_large_tensors_with_long_rows(order, dim, is_packed, pays):
+    entries = math.comb(dim + order - 1, order) if is_packed else dim**order
+    assert newton.newton_pays(SimpleNamespace(order=order, dim=dim, stored_entries=entries)) == pays
 
 
 @pytest.mark.parametrize(("order", "dim"), [(3, 100), (4, 40)])

@@ -19,15 +19,33 @@ _STALE = 0.03
 _MOST_PRODUCTS = 30
 # A linear model may take g below zero, where the true one only comes near it.
 _STEEPEST_FALL = 0.1
-# With this many entries a pass waits for memory, and with this many indices for each axis its rows are long enough
-# that forming the derivative fits into the wait.
-_PAST_THE_CACHE = 10**7
-_LONG_ROWS = 30
+
+# The cost of a solve, counted in the entries that plain passes would read in that time. The numbers were fitted to
+# dense and packed tensors of orders 3 to 8. Near the point where the choice turns, both ways take about as long.
+_PASSES_OF_MIXING = 8
+_PLAIN_PASSES = 2  # with Newton's steps
+_DERIVATIVE_PASSES = 2
+# On long rows, most of a derivative's extra arithmetic is done while the pass waits for memory.
+_DERIVATIVE_ON_LONG_ROWS = 1.1
+# What short rows add to that, times order / dim for a dense tensor. A packed one's rows are shorter by the order.
+_SHORT_ROWS = 3.2
+# The linear solves: Python's share, and the products with the n × n matrix.
+_SOLVES = 12e6
+_SOLVES_PER_MATRIX_ENTRY = 30
 
 
 def newton_pays(storage: Derivative) -> bool:
     """Whether passes that form the derivative solve this tensor sooner than plain ones."""
-    return storage.stored_entries >= _PAST_THE_CACHE and storage.dim >= _LONG_ROWS * storage.order
+    entries = storage.stored_entries
+    solves = _SOLVES + _SOLVES_PER_MATRIX_ENTRY * storage.dim**2
+    if _PASSES_OF_MIXING * entries <= solves:  # the usual case, and a quick test
+        return False
+    shortness = storage.order / storage.dim
+    if entries < storage.dim**storage.order:
+        shortness *= storage.order
+    derivative_pass = _DERIVATIVE_ON_LONG_ROWS + _SHORT_ROWS * shortness
+    passes = _PLAIN_PASSES + _DERIVATIVE_PASSES * derivative_pass
+    return passes * entries + solves < _PASSES_OF_MIXING * entries
 
 
 def newton_points(problem: Problem, point: Point) -> Generator[Point, None, Point]:
