@@ -19,6 +19,15 @@ from .harness import OUTPUT, Row, describe_machine, medians, once, peak_megabyte
 from .paper import TABLE_5, TABLE_6
 
 PROBLEM_6 = {(3, 300): 15, (4, 60): 30, (5, 40): 200}
+# (log10 of the nonzeros, rows, whether the degrees have a heavy tail, layout)
+MATRICES = [
+    (6, 20_000, False, "csr"),
+    (6, 20_000, False, "csc"),
+    (6, 100_000, False, "csr"),
+    (6, 100_000, True, "csr"),
+    (7, 200_000, False, "csr"),
+    (7, 1_000_000, True, "csr"),
+]
 
 
 def problem6_array(order: int, dim: int) -> Floats:
@@ -74,10 +83,8 @@ def contractions() -> Iterator[Row]:
 
 
 def peers() -> Iterator[Row]:
-    """Other tensor and matrix packages"""
+    """Another tensor package"""
     import pyttb
-    from scipy import sparse
-    from scipy.sparse.linalg import eigsh
 
     rng = np.random.default_rng(0)
     array, x = problem6_array(4, 60), rng.random(60)
@@ -86,14 +93,24 @@ def peers() -> Iterator[Row]:
         assert np.allclose(ours.contract(x), theirs.ttsv(x, 0))
         times = medians(partial(ours.contract, x), partial(theirs.ttsv, x, 0))
         yield Row(f"Problem 6 (4,60), one {name} contraction", *times, "pyttb `ttsv`")
-    for dim, skew in ((20_000, 1), (100_000, 1), (100_000, 2)):
-        rows, columns = (dim * rng.random((2, 500_000)) ** skew).astype(int)
-        half = sparse.csr_matrix((rng.random(500_000), (rows, columns)), (dim, dim))
-        matrix = half + half.T
+
+
+def matrices() -> Iterator[Row]:
+    """Symmetric SciPy matrices, checks included"""
+    from scipy import sparse
+    from scipy.sparse.linalg import eigsh
+
+    rng = np.random.default_rng(0)
+    for exponent, dim, is_heavy, layout in MATRICES:
+        count = 10**exponent // 2
+        rows, columns = (dim * rng.random((2, count)) ** (2 if is_heavy else 1)).astype(int)
+        half = sparse.csr_matrix((rng.random(count), (rows, columns)), (dim, dim))
+        matrix = (half + half.T).asformat(layout)
         largest = partial(eigsh, matrix, 1, which="LA", tol=1e-10)
         assert math.isclose(tp.spectral_radius(matrix).value, largest()[0][0], rel_tol=2e-10)
         times = medians(partial(tp.spectral_radius, matrix), largest)
-        yield Row(f"order 2, 1e6 nonzeros, {dim:,} rows{', heavy tail' * (skew > 1)}", *times, "`eigsh`", 1)
+        degrees = "heavy tail" if is_heavy else "uniform"
+        yield Row(f"{layout.upper()}, 1e{exponent} nonzeros, {dim:,} rows, {degrees}", *times, "`eigsh`", 1.5)
 
 
 def igraph() -> Iterator[Row]:
@@ -128,6 +145,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
         contractions,
         cliffs.cliffs,
         peers,
+        matrices,
         igraph,
         memory,
         hypergraphs.hypergraphs,
