@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from .cache cimport prefetch
 from .csr cimport CsrKernel
+from .pool cimport part_start, parts_for
 from .row_list cimport check_indices
 
 import numpy as np
@@ -13,8 +14,15 @@ cdef enum:
     FIRST_LINKS = 2
     # Sweeps in search of ways back to the root. A matrix that needs more has long paths, and a slow solve anyway.
     MOST_SWEEPS = 8
-    # The entries by which the search for mirror images fetches ahead.
-    AHEAD = 16
+    # The same for the longest way from the root.
+    MOST_LEVELS = 32
+    # Mirror images are looked for in one band of rows at a time, which stays in the cache. Each band costs a visit to
+    # every earlier row, so it has to hold a few entries of each.
+    MOST_BANDS = 8
+    ENTRIES_PER_VISIT = 6
+    # Doubles in a line of the cache, and the rows by which that search fetches ahead.
+    LINE = 8
+    ROWS_AHEAD = 8
 
 
 def csr_is_symmetric(CsrKernel matrix not None):
@@ -22,34 +30,44 @@ def csr_is_symmetric(CsrKernel matrix not None):
     if not matrix.ascends:
         return False
     cdef const int64_t *starts = matrix.starts
-    # Rows are met in order, so the entries to the left of each diagonal are matched from left to right.
+    # Rows are met in order, so each row's entries are matched from left to right.
     cdef int64_t[::1] unmatched = np.array(<const int64_t[:matrix.dim]>starts)
-    cdef bint matches
+    cdef int band, bands = parts_for(matrix.size // matrix.dim, ENTRIES_PER_VISIT, MOST_BANDS)
+    cdef bint matches = True
     with nogil:
-        matches = match_mirrors(starts, matrix.columns, matrix.values, matrix.dim, &unmatched[0])
+        for band in range(bands):
+            matches = matches and match_mirrors(matrix, part_start(matrix.dim, band + 1, bands), &unmatched[0])
     return matches
 
 
-cdef bint match_mirrors(const int64_t *starts, const int32_t *columns, const double *values, Py_ssize_t dim,
-                        int64_t *unmatched) noexcept nogil:
-    cdef int64_t at, mirror, size = starts[dim]
+cdef bint match_mirrors(CsrKernel matrix, Py_ssize_t end, int64_t *unmatched) noexcept nogil:
+    """Match what is left of the entries whose row and column are both under `end`."""
+    cdef const int64_t *starts = matrix.starts
+    cdef const int32_t *columns = matrix.columns
+    cdef const double *values = matrix.values
+    cdef int64_t at, mirror, later
     cdef Py_ssize_t row, column
-    for row in range(dim):
+    for row in range(end):
+        later = unmatched[min(row + ROWS_AHEAD, end - 1)]
+        prefetch(columns + later)
+        if values != NULL:
+            prefetch(values + later)
+            prefetch(values + later + LINE)
         # An entry on the diagonal is its own image. One to its left that is still unmatched has none.
-        for at in range(unmatched[row], starts[row + 1]):
-            if at + 2 * AHEAD < size:
-                prefetch(unmatched + columns[at + 2 * AHEAD])
-                mirror = unmatched[columns[at + AHEAD]]
-                prefetch(columns + mirror)
-                if values != NULL:
-                    prefetch(values + mirror)
+        at = unmatched[row]
+        while at < starts[row + 1] and columns[at] < end:
             column = columns[at]
             mirror = unmatched[column]
             if column < row or mirror >= starts[column + 1] or columns[mirror] != row:
                 return False
-            if values != NULL and values[mirror] != values[at]:
-                return False
+            prefetch(columns + mirror + LINE)
+            if values != NULL:
+                prefetch(values + mirror + LINE)
+                if values[mirror] != values[at]:
+                    return False
             unmatched[column] = mirror + 1
+            at += 1
+        unmatched[row] = at
     return True
 
 
@@ -93,7 +111,7 @@ cdef inline void join(int32_t *parent, int32_t one, int32_t other) noexcept nogi
 
 
 def csr_is_plainly_irreducible(CsrKernel matrix not None):
-    """Whether a short search finds ways from every index to one root, and back. False proves nothing."""
+    """Whether a quick search finds short ways from every index to one root, and back. False proves nothing."""
     cdef uint8_t[:, ::1] marks = np.zeros((2, matrix.dim), np.uint8)
     cdef int32_t[::1] queue = np.empty(matrix.dim + 1, np.int32)
     cdef bint found
@@ -125,12 +143,17 @@ cdef bint all_reach_the_root(CsrKernel matrix, uint8_t *reaches) noexcept nogil:
 
 cdef bint the_root_reaches_all(CsrKernel matrix, uint8_t *reached, int32_t *queue) noexcept nogil:
     """The queue has one place to spare, since each column is written there before it is known to be new."""
-    cdef Py_ssize_t done = 0, count = 1
+    cdef Py_ssize_t done = 0, count = 1, level = 0, level_end = 1
     cdef int64_t at
     cdef int32_t column
     queue[0] = matrix.longest_row
     reached[matrix.longest_row] = True
     while done < count < matrix.dim:
+        if done == level_end:
+            level += 1
+            level_end = count
+            if level == MOST_LEVELS:
+                return False
         for at in range(matrix.starts[queue[done]], matrix.starts[queue[done] + 1]):
             column = matrix.columns[at]
             queue[count] = column

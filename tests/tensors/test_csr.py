@@ -10,9 +10,16 @@ import tensorperron as tp
 from tensorperron._adapters.tensors import as_tensor, as_unchecked_tensor
 from tensorperron._kernels import kernels
 from tensorperron.reference import kernels as reference
+from tensorperron.tensors import csr
 from tensorperron.tensors.csr import Csr
 
 MODULES = pytest.mark.parametrize("module", [kernels, reference], ids=["chosen", "numpy"])
+
+
+@pytest.fixture(params=["at once", "when asked"])
+def symmetry_found(request, monkeypatch):
+    if request.param == "when asked":
+        monkeypatch.setattr(csr, "_COSTLY_SYMMETRY", 0)
 
 
 def random_array(rng, symmetric):
@@ -50,8 +57,8 @@ def kernel_of(module, matrix):
 
 @pytest.mark.parametrize("symmetric", [True, False])
 @pytest.mark.parametrize("compress", [sparse.csr_array, sparse.csc_matrix])
-def test_every_form_has_the_answer_of_the_listed_entries(rng, compress, symmetric):
-    for _ in range(12):
+def test_every_form_has_the_answer_of_the_listed_entries(symmetry_found, rng, compress, symmetric):
+    for _ in range(8):
         array = random_array(rng, symmetric)
         listed = tp.spectral_radius(tp.SparseTensor(np.argwhere(array), array[array > 0], len(array)))
         matrix = compress(array)
@@ -95,8 +102,10 @@ def test_the_structure_is_that_which_scipy_finds(rng, module, symmetric):
 
 
 @MODULES
-def test_any_one_change_ends_symmetry(rng, module):
-    array = random_array(rng, symmetric=True)[:9, :9]
+@pytest.mark.parametrize(("dim", "density"), [(7, 0.2), (16, 0.8)], ids=["one band", "two bands"])
+def test_any_one_change_ends_symmetry(rng, module, dim, density):
+    half = rng.random((dim, dim)) < density
+    array = (half | half.T).astype(float)
     for i, j in np.ndindex(array.shape):
         for value in (0, 1, np.nextafter(1, 2)):
             changed = array.copy()
@@ -123,6 +132,23 @@ def test_threads_change_no_bit_of_a_product(rng, weighted):
         assert_array_equal(
             kernel.contract_between(x, 0, cut, 2) + kernel.contract_between(x, cut, matrix.nnz, 3), alone
         )
+
+
+def test_symmetry_is_looked_for_only_where_it_is_needed(rng):
+    half = sparse.csr_array(rng.random((600, 600)) * (rng.random((600, 600)) < 0.3))
+    matrix = half + half.T
+    values, vectors = np.linalg.eigh(matrix.toarray())
+    tensor = as_unchecked_tensor(matrix)
+    result = tp.spectral_radius(tensor)
+    assert not tensor._storage.symmetric
+    assert result.value == pytest.approx(values[-1], rel=1e-12)
+
+    result = tp.spectral_radius(matrix, vector_tol=1e-6)
+    assert (result.vector_lower <= abs(vectors[:, -1])).all()
+    assert (result.vector_upper >= abs(vectors[:, -1])).all()
+    assert tp.bounds(matrix, np.ones(600))[0] == pytest.approx(matrix.sum() / 600)
+    assert tp.lp_spectral_radius(matrix, 3).converged
+    assert tp.h_eigenvector_centrality(matrix, per_component=True).result.value == pytest.approx(values[-1])
 
 
 def test_only_a_solve_borrows_the_arrays():
@@ -166,7 +192,7 @@ def test_repeats_add_up_in_the_type_of_the_matrix(values, radius):
 
 
 @pytest.mark.parametrize("compress", [sparse.csr_array, sparse.csc_array])
-def test_a_path_with_what_needs_symmetry_or_a_jacobian(compress):
+def test_a_path_with_what_needs_symmetry_or_a_jacobian(symmetry_found, compress):
     dim = 300
     path = compress(sparse.diags_array([np.ones(dim - 1)] * 2, offsets=[-1, 1]))
     radius = 2 * np.cos(np.pi / (dim + 1))
@@ -181,7 +207,7 @@ def test_a_path_with_what_needs_symmetry_or_a_jacobian(compress):
 
 
 @pytest.mark.parametrize("scale", [1e-300, 1e305])
-def test_entries_at_the_ends_of_the_range(scale):
+def test_entries_at_the_ends_of_the_range(symmetry_found, scale):
     star = np.zeros((401, 401))
     star[0, 1:] = star[1:, 0] = scale
     result = tp.spectral_radius(sparse.csr_array(star))

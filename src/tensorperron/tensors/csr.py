@@ -27,6 +27,8 @@ _WIDE_DEPTH = _FOLDING + _WIDE_PRODUCTS + 2 * COMPENSATED_SUM  # a thread's term
 _FLOORS_OF_A_LIST = 4
 # As for a list of rows.
 _JACOBIAN_COST = 60
+# With fewer entries the search for symmetry stays in the cache, and is made at once.
+_COSTLY_SYMMETRY = 1 << 17
 
 
 class Csr(Compiled, SumOfParts):
@@ -34,6 +36,9 @@ class Csr(Compiled, SumOfParts):
 
     Products, blocks and submatrices come straight from these arrays. The rarer work is done on a list of rows, which
     is made when it is first needed.
+
+    `symmetric` says what is known so far. Finding it out takes as long as five to ten products on one thread, and a
+    matrix whose indices are all close to each other is solved as quickly without. So it waits until it is asked for.
     """
 
     kernel: kernels.CsrKernel
@@ -49,13 +54,25 @@ class Csr(Compiled, SumOfParts):
     def new_kernel(self) -> kernels.Kernel:
         return kernels.CsrKernel(self.starts, self.columns, self.values)
 
+    @cached_property
+    def _equals_its_transpose(self) -> bool:
+        return kernels.csr_is_symmetric(self.kernel)
+
+    def is_symmetric(self, exactly: bool) -> bool:
+        self.symmetric = self.symmetric or self._equals_its_transpose
+        return self.symmetric
+
+    @property
+    def undirected(self) -> bool:
+        return self.is_symmetric(exactly=True)
+
     def parts(self) -> Iterator[Sparse]:
         yield self._listed
 
     @cached_property
     def _listed(self) -> Sparse:
         values = np.ones(len(self.columns)) if self.values is None else self.values
-        if self.symmetric and (half := symmetric_half(self.starts, self.columns, values)):
+        if self.undirected and (half := symmetric_half(self.starts, self.columns, values)):
             return half
         return Sparse(RowList(self._links().ravel(), None, 2), values, None, self.dim)
 
@@ -88,10 +105,10 @@ class Csr(Compiled, SumOfParts):
         return _JACOBIAN_COST
 
     def find_blocks(self, threads: int) -> Blocks:
-        if self.symmetric:
-            return Blocks.of_lowest(kernels.csr_lowest_connected(self.kernel))
-        if kernels.csr_is_plainly_irreducible(self.kernel):
+        if not self.symmetric and kernels.csr_is_plainly_irreducible(self.kernel):
             return Blocks.single(self.dim)
+        if self.undirected:  # which pays by sparing the search for strong components, and a copy of the blocks
+            return Blocks.of_lowest(kernels.csr_lowest_connected(self.kernel))
         return Blocks(*kernels.strong_components(self._links(), self.dim))
 
     def principal_copy(self, index: Ints, blocks: Blocks | None) -> Storage | None:
@@ -104,6 +121,9 @@ class Csr(Compiled, SumOfParts):
         part.symmetric = self.symmetric
         return part
 
+    def around(self, chosen: Mask) -> tuple[Storage, Ints] | None:
+        return self._listed.around(chosen) if self.undirected else None
+
     def positive_outputs(self, support: Mask, threads: int) -> Mask:
         return self.contract(support.astype(float), threads) != 0  # a long sum that overflows is NaN
 
@@ -114,11 +134,7 @@ class Csr(Compiled, SumOfParts):
 
 
 def checked_csr(starts: Ints, columns: Ints, values: Floats, by_columns: bool) -> Csr | None:
-    """The matrix with these compressed rows, or columns; None if the arrays are unsound or an entry is not allowed.
-
-    Symmetry is looked for at once, since it pays: it spares a transposition and the search for strong components, and
-    most matrices without it show that in their first row.
-    """
+    """The matrix with these compressed rows, or columns; None if the arrays are unsound or an entry is not allowed."""
     smallest, largest = kernels.extremes(values)
     if not (smallest >= 0 and largest < np.inf):
         return None
@@ -128,22 +144,21 @@ def checked_csr(starts: Ints, columns: Ints, values: Floats, by_columns: bool) -
         return None
     if smallest == 0:
         matrix = Csr(*kernels.csr_restrict(matrix.kernel, np.arange(matrix.dim, dtype=np.int32), None))
-    matrix.symmetric = kernels.csr_is_symmetric(matrix.kernel)
-    if by_columns and not matrix.symmetric:
+    if by_columns and not matrix.is_symmetric(exactly=True):  # most that are not show it in their first row
         matrix = _transposed(matrix)
+    if len(matrix.columns) < _COSTLY_SYMMETRY:
+        matrix.is_symmetric(exactly=True)
     if matrix.kernel.ascends:
         matrix.log_largest = log_or_floor(min(largest, 1e308))
     return matrix
 
 
 def _transposed(matrix: Csr) -> Csr:
-    """Its rows ascend but for repeats, which may bring symmetry to light."""
+    """SciPy's loop trusts the indices, which have been checked by now."""
     from scipy.sparse import csc_matrix
 
     values = np.ones(len(matrix.columns), bool) if matrix.values is None else matrix.values
     by_rows = csc_matrix((values, matrix.columns, matrix.starts), shape=(matrix.dim, matrix.dim)).tocsr()
     starts = by_rows.indptr.astype(np.int64)
     columns = by_rows.indices.astype(np.int32, copy=False)
-    transposed = Csr(starts, columns, None if matrix.values is None else by_rows.data)
-    transposed.symmetric = not matrix.kernel.ascends and kernels.csr_is_symmetric(transposed.kernel)
-    return transposed
+    return Csr(starts, columns, None if matrix.values is None else by_rows.data)
