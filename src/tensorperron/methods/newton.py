@@ -9,6 +9,7 @@ import numpy as np
 from .._base.types import Floats
 from .._kernels import kernels
 from ..tensors.protocol.derivative import Derivative
+from .anderson import MEMORY
 from .problem import Point, Problem
 
 # Takes a change in log x to the change in log g, over the order less one and up to a constant.
@@ -19,6 +20,10 @@ _STALE = 0.03
 _MOST_PRODUCTS = 30
 # A linear model may take g below zero, where the true one only comes near it.
 _STEEPEST_FALL = 0.1
+# The linear model holds nowhere near this far, in log x.
+_LONGEST_STEP = 100
+# The share of an output from which its own entry of x counts as a diagonal.
+_MOSTLY = 0.5
 
 # The cost of a solve, counted in the entries that plain passes would read in that time. The numbers were fitted to
 # dense and packed tensors of orders 3 to 8. Near the point where the choice turns, both ways take about as long.
@@ -80,15 +85,19 @@ def _linear_model(derivative: Floats, x: Floats, order: float, threads: int) -> 
     product = product_kernel(derivative)
     g = product.contract(x, threads)
     # An entry that weighs as much in the next output is just a heavy one.
-    index, following = np.arange(len(x)), np.roll(np.arange(len(x)), -1)
+    index = np.arange(len(x))
+    following = (index + 1) % len(x)
     own = x * (derivative[index, index] / g - derivative[following, index] / g[following])
-    own[own < 0.5] = 0
+    own[own < _MOSTLY] = 0
+    has_own = own.any()
+    total = x.sum()
 
     def response(change: Floats) -> Floats:
         factors = np.exp(change - change.max())
-        factors *= x.sum() / (x * factors).sum()
-        others = product.contract(x * factors, threads) / g - 1 - own * (factors - 1)
-        growth = 1 + own * (factors ** (order - 1) - 1) + (order - 1) * others
+        factors *= total / (x * factors).sum()
+        growth = 1 + (order - 1) * (product.contract(x * factors, threads) / g - 1)
+        if has_own:  # a power takes the place of the linear term
+            growth += own * (factors ** (order - 1) - 1 - (order - 1) * (factors - 1))
         return np.log(np.maximum(growth, _STEEPEST_FALL)) / (order - 1)
 
     return response
@@ -101,13 +110,14 @@ def _accuracy(spread: float) -> float:
 
 def _newton_step(response: Response, power_step: Floats, goal: float) -> Floats:
     """Solve s = power_step + response(s), up to a constant, by Anderson mixing."""
-    mixer, step = kernels.Mixer(len(power_step), 10, 1), power_step.copy()
+    mixer = kernels.Mixer(len(power_step), MEMORY, 1)
+    step = power_step.copy()
     for _ in range(_MOST_PRODUCTS):
         misfit = power_step + response(step) - step
-        misfit -= misfit.mean()
-        if not np.ptp(misfit) > goal:
+        misfit -= misfit.sum() / len(misfit)
+        if not misfit.max() - misfit.min() > goal:
             return step + misfit
         step += mixer.mix(misfit, 1)[0]
-        if not np.ptp(step) < 100:  # the linear model holds nowhere near that far
+        if not step.max() - step.min() < _LONGEST_STEP:
             return power_step
     return step
