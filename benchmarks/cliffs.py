@@ -42,3 +42,6 @@ def cliffs() -> Iterator[Row]:
     ):
         name = family.__name__.replace("_", " ")
         yield Row(f"{name}, {size:,}", *_times(family(size), family(size // 10)), "a tenth the size", at_most=15)
+    for name, make in (("triples", hard_cases.core_with_paths), ("mixed edges", hard_cases.mixed_core_with_paths)):
+        times = _times(make(300_000, 30_000, 6, 1000), make(300_000, 30_000, 0, 0))
+        yield Row(f"300,000 random {name} with 6 paths of 1,000", *times, "without the paths", at_most=10)

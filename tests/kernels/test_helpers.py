@@ -119,6 +119,7 @@ INDEXING_CALLS = {
     "RowTerms": lambda i: kernels.RowTerms(int32(0, i), None, 2, 3, True),
     "BlowupTerms": lambda i: kernels.BlowupTerms(int32(0, i), np.array([0, 2]), None, 3, 3),
     "Elimination": lambda i: kernels.Elimination(np.array([0, 1, 1, 1]), int32(i), np.ones(1), np.ones(3)),
+    "Sweeps": lambda i: kernels.Sweeps(np.array([0, 1, 1, 1]), int32(i), np.ones(1)),
     "sort_rows, offsets": lambda i: kernels.sort_rows(int32(0, 1), np.array([0, i, 2]), 2),
     "merge_rows, offsets": lambda i: kernels.merge_rows(int32(0, 1), np.array([0, i, 2]), 2, None),
     "DenseKernel, first": lambda i: kernels.DenseKernel(np.ones(3), 2, 3, False, 3 * i),

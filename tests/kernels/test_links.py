@@ -1,4 +1,4 @@
-"""The Jacobian of rows, and the reuse of an elimination."""
+"""The Jacobian of rows, and the parts of a linear solve with it."""
 
 import itertools
 import math
@@ -92,3 +92,19 @@ def test_a_reused_pattern_changes_no_bit(rng):
         found = MMatrix(sparse.csr_array(weights), slack, True, pattern).solve(b)
         assert_array_equal(found, MMatrix(sparse.csr_array(weights), slack, True).solve(b))
         assert_allclose(found, np.linalg.solve(np.diag(slack + weights.sum(axis=1)) - weights, b), rtol=1e-11)
+
+
+@pytest.mark.parametrize("module", [kernels, reference])
+def test_sweeps_match_two_triangular_solves(rng, module):
+    dim = 30
+    walk = rng.random((dim, dim)) * (rng.random((dim, dim)) < 0.2) / 6
+    np.fill_diagonal(walk, 0)
+    y = rng.normal(size=dim)
+    shape = rng.uniform(0.1, 1, dim)
+    matrix = np.eye(dim) - walk * shape / shape[:, None]
+    wanted = np.linalg.solve(np.tril(matrix) @ np.triu(matrix), y)
+    reversed_rows = sparse.csr_array(walk[:, ::-1])
+    targets = (dim - 1 - reversed_rows.indices).astype(np.int32)
+    found, image = module.Sweeps(reversed_rows.indptr.astype(np.int64), targets, reversed_rows.data).apply(y, shape)
+    assert_allclose(found, wanted, atol=1e-12)
+    assert_allclose(image, matrix @ wanted, atol=1e-12)

@@ -45,3 +45,12 @@ def test_noda_finishes_where_the_outskirts_fail(monkeypatch):
     radius = tp.spectral_radius(H).value
     monkeypatch.setattr(outskirts, "_MOST_NEWTON_STEPS", 1)
     assert_solves(tp.spectral_radius(H), H, radius)
+
+
+@pytest.mark.parametrize("seed", [1, 200, 201])
+def test_a_lighter_community_falls_in_few_steps_at_a_high_order(seed):
+    """Noda alone lowers it by a decade or two at a time, and takes over 30 steps after Anderson's 24."""
+    H = hard_cases.two_communities(seed)
+    result = tp.spectral_radius(H)
+    assert_solves(result, H)
+    assert result.iterations < 45

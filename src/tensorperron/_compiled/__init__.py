@@ -42,6 +42,7 @@ from .row_terms import RowTerms
 from .scan import extremes, plain_read
 from .sparse import SparseKernel
 from .stack import solve_stack, stack_depth
+from .sweeps import Sweeps
 from .vectors import advance, measure, normalise, scaled_residual
 from .vocabulary import decode_words, parse_numerals
 from .wide_sum import contract_wide
@@ -63,6 +64,7 @@ __all__ = [
     "PackedKernel",
     "RowTerms",
     "SparseKernel",
+    "Sweeps",
     "advance",
     "advance_blocks",
     "blowup_kernel",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 from collections.abc import Generator, Iterator
 
 from .._base.errors import OutOfRangeError
@@ -14,19 +15,43 @@ from .base import Method
 from .m_matrix import Pattern
 from .newton import newton_points
 from .noda import noda_step
-from .outskirts import find_outskirts, outskirts_points
+from .outskirts import find_outskirts, outskirts_points, with_laggards_settled
 from .problem import Point, Problem
 
 Stage = Generator[Point, None, Point]
 
 _ANDERSON = Anderson()
-# Anderson's first turn lasts as long as this many of Noda's steps would, and is never shorter than the second.
-_NODA_STEPS_OF_MIXING = 1.5
+# Anderson's first turn lasts as long as this many of Noda's steps would, of the six or more that Noda needs. More
+# would show on the inputs that need Noda, and fewer would lose some that Anderson is about to finish.
+_NODA_STEPS_OF_MIXING = 2
+# Nor is it shorter than this, which lets Anderson fill its memory twice.
 _LEAST_MIXING = 24
-# Mixing has stalled if this many steps have not halved the spread. A false alarm costs at most one contraction.
+# That turn ends early once this share of it has gone by without halving the spread.
+_HOPELESS = 1 / 4
+# A step in extended range takes about as long as this many in doubles, which the budget counts.
+_WIDE_STEP = 4
+# Outskirts are looked for once this many steps have not halved the spread. A false alarm costs one contraction.
 _STALLED = 8
-_MOST_HALVINGS = 10
+
+# Noda's steps in its first turn, which are far more than it needs where it works. Later turns are longer.
+_NODA_STEPS = 100
+# The steps with a rough Jacobian: about twice what the exact one needs, after which that is the better buy.
 _ROUGH_STEPS = 14
+# Next to a solution, a rough Jacobian is worth going on with only if each step leaves at most this share of the spread.
+_NEARLY_EXACT = 0.1
+# A step that has to be halved more often than this is not worth its contractions.
+_MOST_HALVINGS = 10
+# An inexact step may raise the largest ratio by this share of the spread, and still count as a gain.
+_SLIGHT_RISE = 1e-3
+# Noda is creeping if a step leaves this share of a spread that is still far off, though the largest ratio moves by so
+# little that it is the radius. A lower share would call for Newton's five or so steps where Noda needs no more.
+_CREEPING = 0.8
+_FAR_OFF = 0.1
+_RADIUS_KNOWN = 1e-6
+# The largest ratio converges quadratically by then, so it has under this share of its last fall still to go.
+_LEFT_TO_FALL = 0.01
+# Newton is called on again in case a part that all but ties was taken for settled, but not without end.
+_MOST_SETTLINGS = 3
 
 
 class Auto(Method):
@@ -48,20 +73,19 @@ class Auto(Method):
         if problem.newton_pays:
             point = yield from newton_points(problem, point)
         budget = mixing_budget(problem.jacobian_cost)
-        for attempt in itertools.count(1):
-            if attempt == 1:
-                point = yield from _mix_first(problem, point, budget - problem.mixed_steps)
-                point = yield from _solve_roughly(problem, point)
-            else:
-                point = yield from _mix(problem, point, budget * attempt**2)
-            point = yield from _solve_linearised(problem, point, 100 * attempt)
+        point = yield from _mix_first(problem, point, budget)
+        point = yield from _solve_roughly(problem, point)
+        for turn in itertools.count(1):
+            point = yield from _solve_linearised(problem, point, _NODA_STEPS * turn)
+            point = yield from _mix(problem, point, budget * (turn + 1) ** 2)
 
 
 class NodaFirst(Auto):
     """For a problem next to one that has already needed Noda."""
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
-        point = yield from _solve_linearised(problem, point, 100)
+        point = yield from _solve_roughly(problem, point, _NEARLY_EXACT)
+        point = yield from _solve_linearised(problem, point, _NODA_STEPS)
         yield from super().points(problem, point)
 
 
@@ -78,47 +102,56 @@ def mixing_budget(jacobian_cost: float) -> float:
     return max(_LEAST_MIXING, _NODA_STEPS_OF_MIXING * jacobian_cost)
 
 
-def _mix_first(problem: Problem, best: Point, steps: float) -> Stage:
+class _Mixing:
+    """A turn of Anderson's, with what it has spent and gained."""
+
+    def __init__(self, problem: Problem, point: Point, steps: float) -> None:
+        self.best = point
+        self._points = _ANDERSON.points(problem, point)
+        self.steps_left = steps
+        self._last_halved = point.spread
+        self._steps_since_halved = 0
+
+    def points(self, patience: float) -> Iterator[Point]:
+        """Until no steps are left, or so many have not halved the spread."""
+        while self.steps_left >= 1 and self._steps_since_halved < patience:
+            point = next(self._points)
+            yield point
+            cost = _WIDE_STEP if isinstance(point.x, Wide) else 1
+            self.steps_left -= cost
+            self._steps_since_halved += cost
+            if point.spread < self.best.spread:
+                self.best = point
+            if point.spread < self._last_halved / 2:
+                self._last_halved = point.spread
+                self._steps_since_halved = 0
+
+
+def _mix_first(problem: Problem, point: Point, budget: float) -> Stage:
     """Anderson's first turn. Once it shows signs of trouble, thin outskirts are looked for and solved apart."""
-    points = _ANDERSON.points(problem, best)
-    is_in_trouble = problem.mixed_steps > 0 or isinstance(best.x, Wide)
-    last_halved = best.spread
-    steps_since_halved = 0
-    while steps >= 1 and not is_in_trouble:
-        point = next(points)
-        yield point
-        steps -= 1
-        steps_since_halved += 1
-        if point.spread < best.spread:
-            best = point
-        if point.spread < last_halved / 2:
-            last_halved = point.spread
-            steps_since_halved = 0
-        is_in_trouble = steps_since_halved >= _STALLED
-
+    mixing = _Mixing(problem, point, budget - problem.mixed_steps)
+    is_in_trouble = problem.mixed_steps > 0 or isinstance(point.x, Wide)
+    if not is_in_trouble:
+        yield from mixing.points(_STALLED)
     with contextlib.suppress(MemoryError):
-        if outskirts := find_outskirts(problem, best):
-            best = yield from outskirts_points(problem, outskirts, best, mixing_budget(problem.jacobian_cost))
-            points = _ANDERSON.points(problem, best)
-    return (yield from _best_of(points, best, steps))
+        if outskirts := find_outskirts(problem, mixing.best):
+            point = yield from outskirts_points(problem, outskirts, mixing.best, budget)
+            mixing = _Mixing(problem, point, mixing.steps_left)
+    yield from mixing.points(max(_LEAST_MIXING, _HOPELESS * budget))
+    return mixing.best
 
 
-def _mix(problem: Problem, best: Point, steps: float) -> Stage:
-    return (yield from _best_of(_ANDERSON.points(problem, best), best, steps))
+def _mix(problem: Problem, point: Point, steps: float) -> Stage:
+    mixing = _Mixing(problem, point, steps)
+    yield from mixing.points(math.inf)
+    return mixing.best
 
 
-def _best_of(points: Iterator[Point], best: Point, steps: float) -> Stage:
-    while steps >= 1:
-        point = next(points)
-        yield point
-        if point.spread < best.spread:
-            best = point
-        steps -= 1
-    return best
+def _solve_roughly(problem: Problem, point: Point, most_left: float = math.inf) -> Stage:
+    """Noda with a cheap, approximate Jacobian, for as long as the largest ratio falls as it would with the true one.
 
-
-def _solve_roughly(problem: Problem, point: Point) -> Stage:
-    """Noda with a cheap, approximate Jacobian, for as long as the largest ratio falls as it would with the true one."""
+    It also ends after a step that leaves more than the given share of the spread.
+    """
     pattern = Pattern()
     with contextlib.suppress(MemoryError):
         for _ in range(_ROUGH_STEPS):
@@ -128,25 +161,40 @@ def _solve_roughly(problem: Problem, point: Point) -> Stage:
             yield trial
             if trial.upper > point.upper:
                 break
+            if trial.spread > most_left * point.spread:
+                return trial
             point = trial
     return point
 
 
 def _solve_linearised(problem: Problem, point: Point, most_steps: int) -> Stage:
-    """Noda, while it gains. Exact steps always do; one from a Krylov solve or from differences may go too far."""
+    """Noda, while it gains."""
     pattern = Pattern()
-    try:
-        while most_steps and (step := noda_step(problem, point, pattern)) is not None:
-            for halvings in range(_MOST_HALVINGS):
-                trial = problem.try_move(point, step / 2**halvings)
-                if trial is None:
-                    continue
-                yield trial
-                if trial.spread < point.spread or trial.upper <= point.upper * (1 + min(point.spread, 1) / 1000):
-                    break
-            else:
+    settlings_left = _MOST_SETTLINGS
+    # Anderson, which follows, needs less of both memory and range.
+    with contextlib.suppress(MemoryError, OutOfRangeError):
+        for _ in range(most_steps):
+            step = noda_step(problem, point, pattern)
+            if step is None or (trial := (yield from _gain_along(problem, point, step))) is None:
                 break
-            point, most_steps = trial, most_steps - 1
-    except (MemoryError, OutOfRangeError):
-        pass  # Anderson needs less of both memory and range
+            fall = abs(trial.upper - point.upper)
+            is_creeping = trial.spread > max(_CREEPING * point.spread, _FAR_OFF) and fall < _RADIUS_KNOWN * point.upper
+            point = trial
+            if settlings_left and is_creeping:
+                settlings_left -= 1
+                if settled := with_laggards_settled(problem, point, step, _LEFT_TO_FALL * fall / point.upper):
+                    yield settled
+                    point = min(point, settled, key=lambda each: each.spread)
     return point
+
+
+def _gain_along(problem: Problem, point: Point, step: Floats) -> Generator[Point, None, Point | None]:
+    """Exact steps always gain; one from a Krylov solve or from differences may go too far, and is then halved."""
+    for halvings in range(_MOST_HALVINGS):
+        trial = problem.try_move(point, step / 2**halvings)
+        if trial is None:
+            continue
+        yield trial
+        if trial.spread < point.spread or trial.upper <= point.upper * (1 + _SLIGHT_RISE * min(point.spread, 1)):
+            return trial
+    return None

@@ -37,6 +37,7 @@ class Pattern:
         self._targets: Ints | None = None
         self._thin: kernels.Elimination | None = None
         self.envelope: tuple[float, float] | None = None  # of the core, once it is known
+        self.krylov_has_failed = False
 
     def eliminate(self, starts: Ints, targets: Ints, weights: Floats, slack: Floats) -> kernels.Elimination:
         """This ends the use of the matrix that came before."""
@@ -125,8 +126,9 @@ class MMatrix:
         from scipy.sparse import csr_array
 
         size = len(self._core)
-        if len(targets) < 2**31:
-            starts = starts.astype(np.int32)
+        if len(targets) >= 2**31:
+            raise MemoryError("too many links to solve for")
+        starts = starts.astype(np.int32)
         self._walk = csr_array((weights, targets, starts), shape=(size, size))
         self._diagonal = self._slack + self._walk @ np.ones(size)
         self._walk.data /= np.repeat(self._diagonal, np.diff(starts))
@@ -138,7 +140,7 @@ class MMatrix:
         if self._pattern.envelope is None:
             self._pattern.envelope = _envelope(self._walk)
         self._work, self._fill = self._pattern.envelope
-        if self._work <= _CHEAP:
+        if self._work <= _CHEAP or (self._pattern.krylov_has_failed and self._can_factorise):
             return self._sparse_lu()
         self.is_direct = False
         return self._krylov
@@ -154,6 +156,10 @@ class MMatrix:
             self._work, self.is_direct = np.inf, False
             return self._krylov
 
+    @property
+    def _can_factorise(self) -> bool:
+        return self._work <= _AFFORDABLE and self._fill <= _MOST_FILL
+
     @cached_property
     def _parts(self) -> Blocks:
         from scipy.sparse.csgraph import connected_components
@@ -161,6 +167,13 @@ class MMatrix:
         if self._connected:
             return Blocks.single(len(self._core))
         return Blocks(*connected_components(self._walk, directed=False))
+
+    @cached_property
+    def _sweeps(self) -> kernels.Sweeps:
+        walk = self._walk
+        walk.has_sorted_indices = False
+        walk.has_canonical_format = False
+        return kernels.Sweeps(walk.indptr.astype(np.int64), walk.indices, walk.data)
 
     def _krylov(self, b: Floats) -> Floats:
         """Solve for u = shape ∘ (1 + w) / γ, with the last solution as shape and w of mean 0.
@@ -172,21 +185,25 @@ class MMatrix:
         sizes = np.maximum(parts.max(b / shape), 1e-300)
         direction = b / shape / parts.spread(sizes)
 
-        def product(v: Floats) -> Floats:
-            mean = parts.spread(parts.sum(v) / parts.sizes)
-            w = v - mean
-            return w - self._walk @ (shape * w) / shape + mean * direction
+        # The sweeps take in the mean with the rest of v, so what the matrix makes of it is taken out again.
+        along_mean = direction - self._misfit
 
-        can_factorise = self._work <= _AFFORDABLE and self._fill <= _MOST_FILL
+        def product(y: Floats) -> Floats:
+            v, image = self._sweeps.apply(y, shape)
+            image += parts.spread(parts.sum(v) / parts.sizes) * along_mean
+            return image
+
         scale = math.sqrt(dot(self._slack, self._slack))
         noise = 1e-16 * math.sqrt(len(b))
-        steps = _KRYLOV_STEPS if can_factorise else 10 * _KRYLOV_STEPS
+        steps = _KRYLOV_STEPS if self._can_factorise else 10 * _KRYLOV_STEPS
         accuracy = max(_ACCURACY, noise / scale)
-        v, has_converged = bicgstab(product, -self._misfit / scale, accuracy, steps)
-        if not has_converged and can_factorise:
+        y, has_converged = bicgstab(product, -self._misfit / scale, accuracy, steps)
+        if not has_converged and self._can_factorise:
+            self._pattern.krylov_has_failed = True
             self.is_direct = True
             self._solve_core = self._sparse_lu()
             return self._solve_core(b)
+        v, _ = self._sweeps.apply(y, shape)
         mean = parts.sum(v) / parts.sizes
         # Entries that fall further than the solve is accurate stop short, and fall on in the next solve.
         change = np.maximum(1 + scale * (v - parts.spread(mean)), 0) + _LEAST_CHANGE

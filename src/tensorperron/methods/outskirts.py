@@ -12,6 +12,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from .._base.errors import OutOfRangeError
 from .._base.types import Floats, Mask
 from .._base.wide import Wide
 from .._kernels import kernels
@@ -31,7 +32,16 @@ _FAR = 20
 _FLOOR = 500
 # The first solve of the outskirts rests on a rough λ, and gains nothing from more accuracy than this.
 _ROUGH = 1e-3
-_MOST_NEWTON_STEPS = 25
+# The later ones take this share of the tolerance, and leave the rest to the core.
+_FINE = 1 / 8
+# Newton takes four to eight steps where it works.
+_MOST_NEWTON_STEPS = 15
+# A part whose log x^(m-1) fell this far in Noda's last step is not settled, however near its ratios are to the largest.
+_FALLING = 0.1
+# A part that all but holds itself up would make the matrix singular to rounding, without this much on the diagonal.
+_LEAK = 1e-13
+# In log x^(m-1). A first step may overshoot by far more, and the way back would cost the entries all their digits.
+_LONGEST_STEP = 1e7
 # Two rounds mostly end the solve. More are for outskirts that the core feels strongly.
 _MOST_ROUNDS = 4
 # Mixing of the core ends after this many steps with no better point: it has then reached the rounding.
@@ -58,7 +68,7 @@ def outskirts_points(
         if x is None:
             break
         x, value = yield from _mix_core(problem, outskirts, x, most_steps)
-        x = _settled(outskirts, x, value, problem.settled_gap / 8, pattern)
+        x = _settled(outskirts, x, value, _FINE * problem.settled_gap, pattern)
         if x is None:
             break
         point = problem.at(x)
@@ -67,6 +77,25 @@ def outskirts_points(
             break
         best = point
     return best
+
+
+def with_laggards_settled(problem: Problem, point: Point, last_step: Floats, uncertainty: float) -> Point | None:
+    """Treat as outskirts all that still falls or is under the largest ratio, which is the radius to that uncertainty.
+
+    Noda's steps bring such entries down by a few decades at a time where each depends on the next through a root.
+    """
+    if problem.blocks.count > 1 or not 0 < point.upper < math.inf:
+        return None
+    free = point.excess < point.excess.max() - max(uncertainty, problem.settled_gap)
+    free |= (problem.power - 1) * last_step < -_FALLING
+    if free.all() or not free.any():
+        return None
+    laggards = Outskirts(problem=problem, indices=np.arange(problem.dim), free=free)
+    try:
+        x = _settled(laggards, point.wide, point.upper, _FINE * problem.settled_gap, Pattern())
+        return None if x is None else problem.at(x)
+    except OutOfRangeError:
+        return None
 
 
 def _mix_core(
@@ -138,16 +167,21 @@ def _settled(outskirts: Outskirts, x: Wide, value: float, accuracy: float, patte
 
 def _newton_step(local: Problem, point: Point, free: Mask, misfits: Floats, pattern: Pattern) -> Floats | None:
     """Solve (I - P) step = misfits / (m - 1) on the free indices, where P is the Jacobian with rows of sum 1."""
-    links = local.jacobian(point, point.excess)
+    from scipy.sparse import csr_array
+
+    links = csr_array(local.jacobian(point, point.excess))
     is_unknown = np.ones(links.shape[0], bool)  # junctions too
     is_unknown[: local.dim] = free
     links = links[is_unknown]
     to_fixed = links @ (~is_unknown).astype(float)
-    matrix = MMatrix(links[:, is_unknown], to_fixed, connected=False, pattern=pattern)
+    matrix = MMatrix(links[:, is_unknown], to_fixed + _LEAK, connected=False, pattern=pattern)
     if not matrix.is_direct:
         return None
     b = np.zeros(len(to_fixed))
     b[: len(misfits)] = misfits / (local.power - 1)
     step = np.zeros(local.dim)
     step[free] = matrix.solve(b)[: len(misfits)]
-    return step if np.isfinite(step).all() else None
+    length = (local.power - 1) * float(np.abs(step).max())
+    if not length < math.inf:
+        return None
+    return step if length <= _LONGEST_STEP else step * (_LONGEST_STEP / length)

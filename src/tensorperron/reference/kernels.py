@@ -15,7 +15,7 @@ from .csr import (
 from .derivatives import DenseDerivative, PackedDerivative
 from .fused_loop import FusedLoop, history_of
 from .incidence import IncidenceKernel
-from .linear import Elimination, Mixer
+from .linear import Elimination, Mixer, Sweeps
 from .links import row_links
 from .rows import BlowupTerms, RowTerms, SparseKernel, blowup_kernel, contract_wide, jacobian_factors
 from .stack import solve_stack, stack_depth
@@ -55,6 +55,7 @@ __all__ = [
     "PackedKernel",
     "RowTerms",
     "SparseKernel",
+    "Sweeps",
     "advance",
     "advance_blocks",
     "blowup_kernel",

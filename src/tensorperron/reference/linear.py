@@ -1,4 +1,4 @@
-"""References for ext/anderson and elimination."""
+"""References for ext/anderson, elimination and sweeps."""
 
 from __future__ import annotations
 
@@ -93,3 +93,17 @@ class Elimination:
     def backward(self, u: Array) -> None:
         for node, pivot, _, outgoing in reversed(self.steps):
             u[node] = (u[node] + sum(weight * u[b] for b, weight in outgoing.items())) / pivot
+
+
+class Sweeps:
+    def __init__(self, starts: Array, targets: Array, weights: Array) -> None:
+        from scipy.sparse import csr_array, identity, tril, triu
+        from scipy.sparse.linalg import splu
+
+        size = len(starts) - 1
+        self.matrix = identity(size, format="csr") - csr_array((weights, targets, starts), shape=(size, size))
+        self.lower, self.upper = (splu(half(self.matrix, format="csc"), "NATURAL", 0) for half in (tril, triu))
+
+    def apply(self, y: Array, shape: Array) -> tuple[Array, Array]:
+        v = self.upper.solve(self.lower.solve(y * shape))
+        return v / shape, self.matrix @ v / shape

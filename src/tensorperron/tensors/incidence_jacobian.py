@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 
 from .._base.wide import Wide
+from .protocol.costs import noda_cost
 from .protocol.jacobian import require_room_for_links
-from .row_jacobian import CLIQUE, JUNCTION, linked
+from .row_jacobian import CLIQUE, JUNCTION, core_size, linked
 from .row_list import RowList
 
 # Up to this size an edge has no more links as a clique than through a junction.
 _WIDEST_CLIQUE = 3
+# Nanoseconds for each member, as in `protocol.costs`: in a contraction, and in the Jacobian's extended range.
+_MEMBER = 4
+_WIDE_MEMBER = 100
 
 
 def incidence_jacobian_cost(rows: RowList, dim: int) -> float:
-    return 100
+    members = len(rows.members)
+    core = core_size(rows, dim, symmetric=True)
+    return noda_cost(dim, 2 * members, core, contraction=_MEMBER * members, terms=_WIDE_MEMBER * members)
 
 
 def incidence_jacobian(rows: RowList, x: Wide, sums: Wide, terms: Wide, divisors: Wide) -> Any:

@@ -19,6 +19,7 @@ from .._kernels import kernels
 from .._kernels.scans import entry_range
 from .cubical import new_dense, require_cubical
 from .protocol.contraction import Rounding
+from .protocol.costs import noda_cost
 from .protocol.jacobian import require_room_for_links
 from .protocol.storage import Storage
 from .tensor import Tensor
@@ -85,7 +86,9 @@ class Kruskal(Storage):
         return self._head_terms([Wide.of(tail).times(x).sum(axis=1) for tail in self.tails]).sum(axis=0)
 
     def jacobian_cost(self) -> float:
-        return 100
+        # Each entry of a factor takes about a nanosecond, and gives a link. The terms are a core that is well linked.
+        entries = self.head.size * (1 + len(self.tails))
+        return noda_cost(self.dim, 2 * self.head.size, core=min(self.dim, len(self.weights)), contraction=entries)
 
     def jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         """Each term is a junction, between its head's indices and its tails'."""

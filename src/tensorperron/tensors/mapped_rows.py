@@ -11,6 +11,8 @@ from .._base.types import Floats
 from .parts import SumOfParts
 
 _MEMBERS_PER_PART = 1 << 20
+# Adding up the Jacobians of the parts makes a step about this many times dearer than with the rows in memory.
+_MERGING = 4
 
 
 class MappedRows(SumOfParts):
@@ -35,7 +37,7 @@ class MappedRows(SumOfParts):
         return (self._whole.between(start, start + self._starts.step) for start in self._starts)
 
     def jacobian_cost(self) -> float:
-        return 400
+        return _MERGING * self._whole.jacobian_cost()
 
     @cached_property
     def log_largest(self) -> float | None:

@@ -24,6 +24,12 @@ T = TypeVar("T")
 
 # Entries of a dense or packed tensor that become rows at one time.
 ENTRIES_PER_PART = 1 << 17
+# One of Noda's steps, in contractions: where the entries have to become rows, and the passes where they do not.
+_JACOBIAN_BY_ROWS = 200
+_DERIVATIVE_PASSES = 4
+# The rest of that step, in contracted entries: a fixed share, and the factorisation for the cube of the dimension.
+_PYTHON_SHARE = 3e6
+_FACTORS = 1 / 4
 
 
 class SumOfParts(Storage):
@@ -46,8 +52,9 @@ class SumOfParts(Storage):
 
     def jacobian_cost(self) -> float:
         if not self.has_derivative:
-            return 200
-        return min(200, 4 + (3e6 + self.dim**3 / 4) / self.stored_entries)  # Python's share, and a factorisation
+            return _JACOBIAN_BY_ROWS
+        solving = _PYTHON_SHARE + _FACTORS * self.dim**3
+        return min(_JACOBIAN_BY_ROWS, _DERIVATIVE_PASSES + solving / self.stored_entries)
 
     def derivative(self, x: Floats, threads: int) -> Floats:
         return self.add_up(lambda part: part.derivative(x, threads), np.add)

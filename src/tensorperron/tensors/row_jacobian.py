@@ -13,24 +13,37 @@ import numpy as np
 from .._base.types import Floats, Ints, Mask
 from .._base.wide import Wide
 from .._kernels import kernels
+from .protocol.costs import noda_cost
 from .row_list import RowList
 
 # A symmetric row of rank one with more members than this enters through a junction, not as a clique.
 _WIDEST_CLIQUE = 6
 # A shorter edge with more members than this is taken to be of rank one, which errs by about 1 / size in each row.
 _WIDEST_EXACT = 64
-# Unless all the edges have at most this many pairs of members, which take a few megabytes.
-_FEW_PAIRS = 200_000
 # What a layout says of a row, unless it gives the start of the row's own matrix. ext/links.pyx has the same.
 CLIQUE = -1
 JUNCTION = -2
+
+# Nanoseconds, as in `protocol.costs`, for each member of a contraction: in a full row, in a short edge for the square
+# of an order up to _SHORT_ORDER, and in a short edge above that, where the series are by quadrature.
+_FULL_MEMBER = 2
+_SHORT_MEMBER = 1 / 40
+_QUADRATURE_MEMBER = 1000
+_SHORT_ORDER = 64
+# The Jacobian of short edges takes the time of this many contractions, and so much more for each member.
+_SERIES_PER_JACOBIAN = 10
+_WIDE_MEMBER = 400
+# A member's edge is larger than the mean edge, on real data by about this factor.
+_SIZE_BIAS = 1.5
+# Every solve asks for the cost. So degrees are counted only for a core that could matter, in rows that are few.
+_TRIFLING_CORE = 150
+_MOST_COUNTED = 30_000
 
 
 def _are_exact(rows: RowList) -> Mask:
     """The edges that need a matrix of their own. For a pair, that of rank one is exact off the diagonal."""
     sizes = rows.sizes
-    widest = rows.width if sizes @ sizes <= _FEW_PAIRS else _WIDEST_EXACT
-    return (sizes > 2) & (sizes < rows.width) & (sizes <= widest)
+    return (sizes > 2) & (sizes < rows.width) & (sizes <= _WIDEST_EXACT)
 
 
 def count_links(rows: RowList, symmetric: bool) -> int:
@@ -38,6 +51,28 @@ def count_links(rows: RowList, symmetric: bool) -> int:
     if rows.offsets is None:
         return len(rows.members) * (min(rows.width, _WIDEST_CLIQUE) - 1 if symmetric else 1)
     return int(rows.sizes @ np.where(_are_exact(rows), rows.sizes, np.minimum(rows.sizes, _WIDEST_CLIQUE) - 1))
+
+
+def core_size(rows: RowList, dim: int, symmetric: bool) -> int:
+    """About how many nodes elimination leaves. They have three rows or more, so there are under two to a cycle."""
+    cycles = max(len(rows.members) - rows.length - dim, 0)
+    size = min(dim, 2 * cycles)
+    if size <= _TRIFLING_CORE or len(rows.members) > _MOST_COUNTED:
+        return size
+    heads = rows.members if symmetric else rows.members[:: rows.width]
+    return min(size, int(np.count_nonzero(np.bincount(heads) >= 3)))
+
+
+def rows_jacobian_cost(rows: RowList, dim: int, symmetric: bool) -> float:
+    members = len(rows.members)
+    core = core_size(rows, dim, symmetric)
+    if rows.offsets is None:
+        return noda_cost(dim, count_links(rows, symmetric), core, contraction=_FULL_MEMBER * members)
+    per_member = _FULL_MEMBER + _SHORT_MEMBER * rows.width**2 if rows.width <= _SHORT_ORDER else _QUADRATURE_MEMBER
+    contraction = per_member * members
+    links = members * min(_SIZE_BIAS * members / max(rows.length, 1), _WIDEST_EXACT)
+    terms = _SERIES_PER_JACOBIAN * contraction + _WIDE_MEMBER * members
+    return noda_cost(dim, links, core, contraction=contraction, terms=terms)
 
 
 def rows_jacobian(

@@ -18,7 +18,7 @@ from .mapped_rows import MappedRows
 from .parts import SumOfParts
 from .protocol.jacobian import require_room_for_links
 from .protocol.storage import Storage
-from .row_jacobian import count_links, rows_jacobian
+from .row_jacobian import count_links, rows_jacobian, rows_jacobian_cost
 from .row_list import RowList
 
 # Above this order the blow-up series needs x >= 0.
@@ -84,7 +84,7 @@ class Rows(Compiled, SumOfParts):
         return kernels.jacobian_factors(self._terms, x, divisors, None, threads)[0]
 
     def jacobian_cost(self) -> float:
-        return 60 if self.rows.offsets is None else 50
+        return rows_jacobian_cost(self.rows, self.dim, self.symmetric)
 
     def sparse_jacobian(self, x: Wide, divisors: Wide, within: Ints | None, threads: int) -> Any:
         require_room_for_links(self.links)
