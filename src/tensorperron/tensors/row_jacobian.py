@@ -35,9 +35,10 @@ _SERIES_PER_JACOBIAN = 10
 _WIDE_MEMBER = 400
 # A member's edge is larger than the mean edge, on real data by about this factor.
 _SIZE_BIAS = 1.5
-# Every solve asks for the cost. So degrees are counted only for a core that could matter, in rows that are few.
+# Every solve asks for the cost. So degrees are counted only for a core that could matter, in rows that are few or thin.
 _TRIFLING_CORE = 150
 _MOST_COUNTED = 30_000
+_THIN = 4  # members to an index, up to which the count costs less than the mixing in one step
 
 
 def _are_exact(rows: RowList) -> Mask:
@@ -57,7 +58,7 @@ def core_size(rows: RowList, dim: int, symmetric: bool) -> int:
     """About how many nodes elimination leaves. They have three rows or more, so there are under two to a cycle."""
     cycles = max(len(rows.members) - rows.length - dim, 0)
     size = min(dim, 2 * cycles)
-    if size <= _TRIFLING_CORE or len(rows.members) > _MOST_COUNTED:
+    if size <= _TRIFLING_CORE or len(rows.members) > max(_MOST_COUNTED, _THIN * dim):
         return size
     heads = rows.members if symmetric else rows.members[:: rows.width]
     return min(size, int(np.count_nonzero(np.bincount(heads) >= 3)))
