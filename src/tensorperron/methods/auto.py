@@ -28,8 +28,6 @@ _NODA_STEPS_OF_MIXING = 2
 _LEAST_MIXING = 24
 # That turn ends early once this share of it has gone by without halving the spread.
 _HOPELESS = 1 / 4
-# A step in extended range takes about as long as this many in doubles, which the budget counts.
-_WIDE_STEP = 4
 # Outskirts are looked for once this many steps have not halved the spread. A false alarm costs one contraction.
 _STALLED = 8
 
@@ -117,9 +115,8 @@ class _Mixing:
         while self.steps_left >= 1 and self._steps_since_halved < patience:
             point = next(self._points)
             yield point
-            cost = _WIDE_STEP if isinstance(point.x, Wide) else 1
-            self.steps_left -= cost
-            self._steps_since_halved += cost
+            self.steps_left -= 1
+            self._steps_since_halved += 1
             if point.spread < self.best.spread:
                 self.best = point
             if point.spread < self._last_halved / 2:

@@ -30,6 +30,9 @@ _FULL_MEMBER = 2
 _SHORT_MEMBER = 1 / 40
 _QUADRATURE_MEMBER = 1000
 _SHORT_ORDER = 64
+# With this many places to each member a series is a plain power, which is far quicker.
+_PLACES_FOR_A_POWER = 42
+_POWER_MEMBER = 100
 # The Jacobian of short edges takes the time of this many contractions, and so much more for each member.
 _SERIES_PER_JACOBIAN = 10
 _WIDE_MEMBER = 400
@@ -64,14 +67,20 @@ def core_size(rows: RowList, dim: int, symmetric: bool) -> int:
     return min(size, int(np.count_nonzero(np.bincount(heads) >= 3)))
 
 
+def _member_time(order: int, mean_size: float) -> float:
+    if order <= _SHORT_ORDER:
+        return _FULL_MEMBER + _SHORT_MEMBER * order**2
+    return _POWER_MEMBER if order > _PLACES_FOR_A_POWER * mean_size else _QUADRATURE_MEMBER
+
+
 def rows_jacobian_cost(rows: RowList, dim: int, symmetric: bool) -> float:
     members = len(rows.members)
     core = core_size(rows, dim, symmetric)
     if rows.offsets is None:
         return noda_cost(dim, count_links(rows, symmetric), core, contraction=_FULL_MEMBER * members)
-    per_member = _FULL_MEMBER + _SHORT_MEMBER * rows.width**2 if rows.width <= _SHORT_ORDER else _QUADRATURE_MEMBER
-    contraction = per_member * members
-    links = members * min(_SIZE_BIAS * members / max(rows.length, 1), _WIDEST_EXACT)
+    mean_size = members / max(rows.length, 1)
+    contraction = _member_time(rows.width, mean_size) * members
+    links = members * min(_SIZE_BIAS * mean_size, _WIDEST_EXACT)
     terms = _SERIES_PER_JACOBIAN * contraction + _WIDE_MEMBER * members
     return noda_cost(dim, links, core, contraction=contraction, terms=terms)
 
