@@ -17,6 +17,9 @@ cdef enum:
     ENTRIES_PER_ROW_END = 6
     # The entries by which the arrays are fetched ahead, since the CPU's own fetching stops at each page.
     AHEAD = 256
+    # Past this many indices x is far from the core, and is fetched this many entries ahead. Nearer, that only costs.
+    NEAR_INDICES = 1 << 19
+    X_AHEAD = 32
 
 cdef struct Product:
     const int64_t *starts
@@ -26,6 +29,7 @@ cdef struct Product:
     double *out
     Py_ssize_t first_row
     Py_ssize_t end_row
+    int64_t fetch_until  # the entry from which x is not fetched ahead
 
 
 @cython.final
@@ -67,7 +71,8 @@ cdef class CsrKernel(Kernel):
         cdef Product job = Product(
             starts=self.starts, columns=self.columns, values=self.values, x=x, out=out,
             first_row=first_row_from(self.starts, self.dim, start, 0),
-            end_row=first_row_from(self.starts, self.dim, stop, 0))
+            end_row=first_row_from(self.starts, self.dim, stop, 0),
+            fetch_until=self.size - X_AHEAD if self.dim > NEAR_INDICES else 0)
         return run_parts(multiply_part, &job, parts_for(stop - start, self.grain, threads))
 
 
@@ -130,33 +135,38 @@ cdef inline void multiply_rows(Product job, Py_ssize_t first, Py_ssize_t end, bi
         stop = job.starts[row + 1]
         if stop - start > RUN:
             job.out[row] += long_sum(&job, start, stop, weighted)
+        elif stop <= job.fetch_until:
+            job.out[row] += short_sum(&job, start, stop, weighted, True)
         else:
-            job.out[row] += short_sum(&job, start, stop, weighted)
+            job.out[row] += short_sum(&job, start, stop, weighted, False)
 
 
-cdef inline double short_sum(const Product *job, int64_t at, int64_t stop, bint weighted) noexcept nogil:
+cdef inline double short_sum(const Product *job, int64_t at, int64_t stop, bint weighted,
+                             bint fetches) noexcept nogil:
     cdef double even = 0, odd = 0
     while at + 1 < stop:
         prefetch(job.columns + at + AHEAD)
         if weighted:
             prefetch(job.values + at + AHEAD)
-        even += term(job, at, weighted)
-        odd += term(job, at + 1, weighted)
+        even += term(job, at, weighted, fetches)
+        odd += term(job, at + 1, weighted, fetches)
         at += 2
     if at < stop:
-        even += term(job, at, weighted)
+        even += term(job, at, weighted, fetches)
     return even + odd
 
 
 cdef inline double long_sum(const Product *job, int64_t at, int64_t stop, bint weighted) noexcept nogil:
     cdef double total = 0, error = 0
     while at < stop:
-        add_exactly(&total, &error, short_sum(job, at, min(at + RUN, stop), weighted))
+        add_exactly(&total, &error, short_sum(job, at, min(at + RUN, stop), weighted, False))
         at += RUN
     return total + error
 
 
-cdef inline double term(const Product *job, int64_t at, bint weighted) noexcept nogil:
+cdef inline double term(const Product *job, int64_t at, bint weighted, bint fetches) noexcept nogil:
+    if fetches:
+        prefetch(job.x + job.columns[at + X_AHEAD])
     if weighted:
         return job.values[at] * job.x[job.columns[at]]
     return job.x[job.columns[at]]

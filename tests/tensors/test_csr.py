@@ -116,7 +116,7 @@ def test_any_one_change_ends_symmetry(rng, module, dim, density):
 
 @pytest.mark.parametrize("weighted", [True, False])
 def test_threads_change_no_bit_of_a_product(rng, weighted):
-    dim = 70_000
+    dim = 600_000  # so that x is fetched ahead
     places = (dim * rng.random((2, 200_000)) ** 4).astype(int)
     matrix = sparse.csr_array((rng.random(200_000), places), shape=(dim, dim))
     if not weighted:
