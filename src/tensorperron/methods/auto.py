@@ -182,6 +182,8 @@ def _solve_linearised(problem: Problem, point: Point, most_steps: int) -> Stage:
                 if settled := with_laggards_settled(problem, point, step, _LEFT_TO_FALL * fall / point.upper):
                     yield settled
                     point = min(point, settled, key=lambda each: each.spread)
+                else:
+                    settlings_left = 0
     return point
 
 

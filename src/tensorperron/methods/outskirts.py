@@ -160,6 +160,9 @@ def _settled(outskirts: Outskirts, x: Wide, value: float, accuracy: float, patte
             step = _newton_step(local, point, free, misfits, pattern)
         if step is None:
             return None
+        # Only the first step should fall far. A later one that does has met a part that all but holds itself up.
+        if last_misfit < math.inf and (local.power - 1) * step.min() < -_LONGEST_STEP / 2:
+            return None
         own = own.grown(step)
         last_misfit = misfit
     return None
