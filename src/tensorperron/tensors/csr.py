@@ -15,6 +15,7 @@ from .._kernels import kernels
 from .compiled import Compiled
 from .parts import SumOfParts
 from .protocol.contraction import Rounding
+from .protocol.costs import noda_cost
 from .protocol.storage import Storage
 from .row_list import RowList
 from .sparse import Sparse, symmetric_half
@@ -25,8 +26,8 @@ _WIDE_PRODUCTS = 3  # the weight is multiplied by both members, and one is divid
 _WIDE_DEPTH = _FOLDING + _WIDE_PRODUCTS + 2 * COMPENSATED_SUM  # a thread's terms, and then the threads
 # That list's floor counts two products for each of an entry's two members, where the kernel's counts one in all.
 _FLOORS_OF_A_LIST = 4
-# As for a list of rows.
-_JACOBIAN_COST = 60
+# Nanoseconds for each entry of a product, as in `protocol.costs`.
+_ENTRY_TIME = 2
 # With fewer entries the search for symmetry stays in the cache, and is made at once.
 _COSTLY_SYMMETRY = 1 << 17
 
@@ -102,7 +103,12 @@ class Csr(Compiled, SumOfParts):
         return kernels.csr_largest_entry(kernels.CsrKernel(self.starts, self.columns, None)) > 1
 
     def jacobian_cost(self) -> float:
-        return _JACOBIAN_COST
+        links = len(self.columns)
+        # The nodes that elimination leaves have three links or more, so there are under two to a cycle.
+        edges = links // 2 if self.symmetric else links
+        cycles = max(edges - self.dim, 0)
+        core = min(2 * cycles, int(np.count_nonzero(np.diff(self.starts) >= 3)))
+        return noda_cost(self.dim, links, core, contraction=_ENTRY_TIME * links)
 
     def find_blocks(self, threads: int) -> Blocks:
         if not self.symmetric and kernels.csr_is_plainly_irreducible(self.kernel):
