@@ -82,6 +82,8 @@ def solve_in_full(
     make_ratios: Callable[[Storage], Ratios] = Ratios,
 ) -> SolvedInFull:
     storage, x0 = storage.for_one_solve(), options.x0
+    if options.vector_tol is not None:
+        storage = storage.for_a_proof()
     run = _new_run(storage, labels, options, make_ratios)
     start = np.ones(storage.dim) if x0 is None else checked_vector(x0, storage.dim, "x0", positive=True)
     if not storage.dim:

@@ -26,7 +26,7 @@ _LONGEST_STEP = 100
 _MOSTLY = 0.5
 
 # The cost of a solve, counted in the entries that plain passes would read in that time. The numbers were fitted to
-# dense and packed tensors of orders 3 to 8. Near the point where the choice turns, both ways take about as long.
+# dense and packed tensors of orders 3 to 5. Near the point where the choice turns, both ways take about as long.
 _PASSES_OF_MIXING = 8
 _PLAIN_PASSES = 2  # with Newton's steps
 _DERIVATIVE_PASSES = 2

@@ -67,6 +67,11 @@ class Csr(Compiled, SumOfParts):
     def undirected(self) -> bool:
         return self.is_symmetric(exactly=True)
 
+    def for_a_proof(self) -> Csr:
+        """Here the search for symmetry pays, since without it the proof needs a Jacobian to choose its pin."""
+        self.is_symmetric(exactly=True)
+        return self
+
     def parts(self) -> Iterator[Sparse]:
         yield self._listed
 

@@ -50,6 +50,10 @@ class Storage(BlockStructure, Jacobian, Derivative, Entries):
         """The same tensor in its best form for solving, with any state that one solve must keep to itself."""
         return self
 
+    def for_a_proof(self) -> Storage:
+        """The same tensor in its best form for a proof of its vector."""
+        return self
+
     def for_blocks(self) -> Storage:
         """The same tensor in its best form for splitting into blocks."""
         return self
