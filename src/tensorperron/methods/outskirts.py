@@ -36,6 +36,8 @@ _ROUGH = 1e-3
 _FINE = 1 / 8
 # Newton takes four to eight steps where it works.
 _MOST_NEWTON_STEPS = 15
+# Its first step may raise the misfit, and where it works no other does. One more is let pass, as it costs little.
+_MOST_RISES = 2
 # A part whose log x^(m-1) fell this far in Noda's last step is not settled, however near its ratios are to the largest.
 _FALLING = 0.1
 # A part that all but holds itself up would make the matrix singular to rounding, without this much on the diagonal.
@@ -146,6 +148,7 @@ def _settled(outskirts: Outskirts, x: Wide, value: float, accuracy: float, patte
     local, indices, free = outskirts
     own = x.take(indices)
     last_misfit = math.inf
+    rises = 0
     for _ in range(_MOST_NEWTON_STEPS):
         point = local.at(own)
         assert point.by_block is not None  # its value may underflow, but not the logarithm
@@ -156,6 +159,9 @@ def _settled(outskirts: Outskirts, x: Wide, value: float, accuracy: float, patte
             settled = Wide(x.fraction.copy(), x.exponent.copy())
             settled.put(indices, own)
             return settled
+        rises += misfit > last_misfit
+        if rises > _MOST_RISES:
+            return None
         with np.errstate(all="ignore"):
             step = _newton_step(local, point, free, misfits, pattern)
         if step is None:
