@@ -296,6 +296,7 @@ cdef bint plan_lap(Handle handle, const c.tp_options *given, Goal *goal) noexcep
     goal.over = INFINITY
     goal.under = 0
     goal.most_steps = min(options.max_iter, handle.most_steps) if options.max_iter else handle.most_steps
+    goal.hopeless = handle.most_steps
     goal.threads = options.threads if options.threads else handle.threads
     return True
 

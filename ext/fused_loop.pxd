@@ -12,7 +12,8 @@ cdef struct Goal:
     double gap           # the loop ends once the ratios agree to this,
     double over          # or the radius is proved to be over this,
     double under         # or under this,
-    int64_t most_steps   # or after this many steps
+    int64_t most_steps   # or after this many steps,
+    int64_t hopeless     # or after this many that have not halved the spread
     int threads
 
 cdef struct Visit:
@@ -36,6 +37,8 @@ cdef struct Lap:
     int latest           # which of the points is the latest,
     int best             # and which has the least spread; they may be the same
     int64_t idle_steps   # since the best
+    double last_halved   # the spread, when it last fell to under half of this
+    int64_t slow_steps   # since then
     Visit *visits
     int64_t count        # of the visits: one for the start and one for each step, or none if the start is out of range
     bint is_over

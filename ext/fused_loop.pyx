@@ -123,7 +123,11 @@ cdef class FusedLoop:
         else:
             lap.idle_steps += 1
             lap.is_over = lap.idle_steps > self.patience or spread_of(point) > self.diverged * spread_of(best)
-        if lap.met_goal or lap.count > lap.goal.most_steps:
+        lap.slow_steps += 1
+        if lap.count == 1 or spread_of(point) < lap.last_halved / 2:
+            lap.last_halved = spread_of(point)
+            lap.slow_steps = 0
+        if lap.met_goal or lap.count > lap.goal.most_steps or lap.slow_steps >= lap.goal.hopeless:
             lap.is_over = True
         return DONE
 
@@ -140,18 +144,19 @@ cdef class FusedLoop:
         cdef object measured = (
             as_array(best.x, self.kernel.dim), as_array(best.excess, self.kernel.dim), best.measures.value,
             best.measures.least, best.measures.most, best.measures.residual)
-        return measured, visits, lap.met_goal
+        return measured, visits, lap.met_goal, lap.slow_steps
 
     def run(self, const double[::1] x, double gap, int64_t most_steps, int threads, double over=INFINITY,
-            double under=0):
+            double under=0, int64_t hopeless=LONGEST_LAP):
         """One lap from x, or from ones if that is None. Returns None if the start is out of range, and otherwise:
 
         - the point that met the goal, or else the best, as (x, excess, value, least, most, residual);
         - (value, lower, upper, residual) for the start and for each step;
-        - whether the goal was met.
+        - whether the goal was met;
+        - the steps since the spread last halved.
         """
         cdef const double *start = optional_vector(x, self.kernel.dim)
-        cdef Goal goal = Goal(gap=gap, over=over, under=under, most_steps=most_steps, threads=threads)
+        cdef Goal goal = Goal(gap=gap, over=over, under=under, most_steps=most_steps, hopeless=hopeless, threads=threads)
         cdef int64_t steps_per_look = 1 + GRAINS_PER_LOOK // (1 + self.kernel.size // max(self.kernel.grain, 1))
         cdef Lap lap
         cdef Status status

@@ -42,7 +42,7 @@ def test_the_first_steps_are_the_references(instruction_set, rng, order, dim, is
 def test_a_lap_ends_at_its_limits(module):
     array = np.array([[1.0, 2, 0], [4, 3, 1e-3], [1, 1, 1]])
     loop = loop_on(module, array)
-    best, visits, met_goal = loop.run(None, 1e-11, 100, 1)
+    best, visits, met_goal, _ = loop.run(None, 1e-11, 100, 1)
     ratios = exact_ratios(array, best[0])
     assert met_goal
     assert Fraction(visits[-1][1]) * (1 + Fraction(ERROR) / 2) < max(ratios)
@@ -50,12 +50,12 @@ def test_a_lap_ends_at_its_limits(module):
     assert max(ratios) / min(ratios) - 1 < 1.1e-11
     assert visits[0][1:3] == (3 * (1 - ERROR), 7.001 * (1 + ERROR))
     for limits in ({"over": 4.5}, {"under": 5.5}):
-        best, early, met_goal = loop.run(None, 1e-11, 100, 1, **limits)
+        best, early, met_goal, _ = loop.run(None, 1e-11, 100, 1, **limits)
         assert met_goal
         assert early == visits[: len(early)] != visits
         assert limits.get("over", 0) < best[3] <= best[4] < limits.get("under", math.inf)
     for steps in (0, 2):
-        assert loop.run(None, 1e-11, steps, 1)[1:] == (visits[: steps + 1], False)
+        assert loop.run(None, 1e-11, steps, 1)[1:3] == (visits[: steps + 1], False)
 
 
 @pytest.mark.parametrize("module", [kernels, reference])
@@ -63,10 +63,19 @@ def test_a_lap_gives_up_outside_the_range_of_a_double(module):
     assert loop_on(module, np.array([[1.0, 1], [0, 0]])).run(None, 1e-10, 100, 1) is None
     assert loop_on(module, np.ones((2, 2, 2))).run(np.array([1, 1e-200]), 1e-10, 100, 1) is None
     falling = np.eye(30, k=1) + 1e-60 * np.eye(30, k=-1)
-    best, visits, met_goal = loop_on(module, falling).run(None, 1e-10, 1000, 1)
+    best, visits, met_goal, _ = loop_on(module, falling).run(None, 1e-10, 1000, 1)
     assert not met_goal
     assert len(visits) < 1000
     assert best[0].min() > 0
+
+
+@pytest.mark.parametrize("module", [kernels, reference])
+def test_a_lap_ends_once_it_is_hopeless(module):
+    """News from the ends of a path moves one node in each step, so the spread is slow to halve."""
+    path = np.eye(200, k=1) + np.eye(200, k=-1)
+    _, visits, met_goal, slow_steps = loop_on(module, path).run(None, 1e-10, 90, 1, hopeless=8)
+    assert (met_goal, slow_steps) == (False, 8)
+    assert len(visits) < len(loop_on(module, path).run(None, 1e-10, 90, 1)[1])
 
 
 def test_wrong_lengths_are_refused():

@@ -175,7 +175,7 @@ def solve_for_c(
     x0: Pointer,
     threads: int,
     vector_tol: float | None,
-    lap: tuple[Measured, list[Visit], bool] | None,
+    lap: tuple[Measured, list[Visit], bool, int] | None,
 ) -> tuple[Result, ConvergenceError | None]:
     """If a lap has been run, the solve goes on from it."""
     options: dict[str, Any] = {

@@ -21,8 +21,15 @@ class FusedLoop:
         wild: float,
     ) -> None: ...
     def run(
-        self, x: Floats | None, gap: float, most_steps: int, threads: int, over: float = ..., under: float = 0
-    ) -> tuple[_Measured, list[tuple[float, float, float, float]], bool] | None: ...
+        self,
+        x: Floats | None,
+        gap: float,
+        most_steps: int,
+        threads: int,
+        over: float = ...,
+        under: float = 0,
+        hopeless: int = ...,
+    ) -> tuple[_Measured, list[tuple[float, float, float, float]], bool, int] | None: ...
 
 def history_of(
     visits: list[tuple[float, float, float, float]], log_largest: float | None, step_class: type[_Step]

@@ -73,7 +73,7 @@ class EasyCertificate:
         lap = loop and loop.run(start, margin / 8, self.most_steps, self.threads, over, under)
         if not lap:
             return None
-        best, visits, _ = lap
+        best, visits, *_ = lap
         self.contractions += len(visits)
         # A lap ends at the first point that is past a limit. So if its best bounds are, they are its last point's own.
         _, lower, upper, _ = visits[-1]

@@ -14,7 +14,7 @@ from .._base.types import Floats
 from .._base.wide import Wide
 from .._kernels import kernels
 from ..methods.anderson import DIVERGED, MEMORY, PATIENCE_PER_SLOT, WILD
-from ..methods.auto import Auto, first_point, mixing_budget
+from ..methods.auto import Auto, first_point, hopeless_after, mixing_budget
 from ..methods.problem import Point
 from ..tensors.protocol.storage import Measured, Storage
 from .driver import Outcome, Run, iterate
@@ -32,6 +32,7 @@ class Lap(NamedTuple):
     best: Measured  # the point that met the goal, or else the one whose ratios are closest
     visits: list[Visit]  # the start, and each step
     met_goal: bool
+    slow_steps: int  # since the spread last halved
 
 
 def fused_loop(storage: Storage, symmetric: bool, widening: Widening) -> kernels.FusedLoop | None:
@@ -68,8 +69,10 @@ def iterate_from(
     if may_run_laps(run, problem) and not isinstance(start, Wide):
         ratios = problem.ratios
         if loop := fused_loop(problem.storage, ratios.symmetric, ratios.widening):
-            steps = min(mixing_budget(problem.jacobian_cost), run.max_iter - run.record.iterations)
-            if lap := loop.run(start, run.stop.settled_gap(problem.error), int(steps), run.threads, over, under):
+            budget = mixing_budget(problem.jacobian_cost)
+            steps = int(min(budget, run.max_iter - run.record.iterations))
+            gap = run.stop.settled_gap(problem.error)
+            if lap := loop.run(start, gap, steps, run.threads, over, under, int(hopeless_after(budget))):
                 return iterate_after(run, problem, Lap(*lap), pause)
     return iterate(run, problem, first_point(run.method, problem, start), pause)
 
@@ -78,4 +81,5 @@ def iterate_after(run: Run, problem: TensorProblem, lap: Lap, pause: Callable[[P
     run.record.add_lap(problem, lap.visits)
     run.record.tally.failed_laps += not lap.met_goal
     problem.mixed_steps = len(lap.visits) - 1
+    problem.slow_steps = lap.slow_steps
     return iterate(run, problem, problem.ratios.point_of(lap.best), pause)

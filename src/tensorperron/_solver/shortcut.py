@@ -6,6 +6,7 @@ from C, come here first. Whatever the lap does not finish goes to the driver, wi
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -16,7 +17,7 @@ from .._base.wide import Wide
 from .._kernels import kernels
 from .._kernels.scans import checked_vector
 from .._result import Result, Step, quick_result
-from ..methods.auto import Auto
+from ..methods.auto import Auto, hopeless_after, mixing_budget
 from ..tensors.protocol.storage import Storage
 from .driver import Run, Solution, Support
 from .easy_certificate import EasyCertificate
@@ -29,6 +30,8 @@ from .strategies import solution_of, solve_by_blocks
 
 # The steps of such a lap. A small tensor that needs more mostly needs hundreds, and Noda is then quicker.
 MOST_STEPS = 75
+# Up to this dimension, a whole lap takes little longer than it would to estimate what Noda costs.
+_TINY_DIM = 100
 
 
 def has_shortcut(storage: Storage, options: Options) -> bool:
@@ -60,7 +63,10 @@ def solve_by_shortcut(
     error = widening.relative
     if blocks.count == 1 and tol >= (WIDENING + CLOSEST_GAP) * error:
         loop = fused_loop(storage, storage.symmetric, widening)
-        found = loop and loop.run(start, tol - WIDENING * error, MOST_STEPS, 1)
+        hopeless = MOST_STEPS
+        if storage.dim > _TINY_DIM:
+            hopeless = int(hopeless_after(mixing_budget(storage.jacobian_cost())))
+        found = loop and loop.run(start, tol - WIDENING * error, MOST_STEPS, 1, math.inf, 0, hopeless)
     if not found:
         return solve_in_full(storage, options, labels, partial(solve_by_blocks, blocks=blocks), make_ratios)
 

@@ -100,6 +100,11 @@ def mixing_budget(jacobian_cost: float) -> float:
     return max(_LEAST_MIXING, _NODA_STEPS_OF_MIXING * jacobian_cost)
 
 
+def hopeless_after(budget: float) -> float:
+    """The steps that end that turn early, if they do not halve the spread."""
+    return max(_LEAST_MIXING, _HOPELESS * budget)
+
+
 class _Mixing:
     """A turn of Anderson's, with what it has spent and gained."""
 
@@ -126,7 +131,8 @@ class _Mixing:
 
 def _mix_first(problem: Problem, point: Point, budget: float) -> Stage:
     """Anderson's first turn. Once it shows signs of trouble, thin outskirts are looked for and solved apart."""
-    mixing = _Mixing(problem, point, budget - problem.mixed_steps)
+    is_hopeless = problem.slow_steps + 1 > hopeless_after(budget)
+    mixing = _Mixing(problem, point, 0 if is_hopeless else budget - problem.mixed_steps)
     is_in_trouble = problem.mixed_steps > 0 or isinstance(point.x, Wide)
     if not is_in_trouble:
         yield from mixing.points(_STALLED)
@@ -134,7 +140,7 @@ def _mix_first(problem: Problem, point: Point, budget: float) -> Stage:
         if outskirts := find_outskirts(problem, mixing.best):
             point = yield from outskirts_points(problem, outskirts, mixing.best, budget)
             mixing = _Mixing(problem, point, mixing.steps_left)
-    yield from mixing.points(max(_LEAST_MIXING, _HOPELESS * budget))
+    yield from mixing.points(hopeless_after(budget))
     return mixing.best
 
 

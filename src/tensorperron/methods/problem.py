@@ -61,6 +61,7 @@ class Problem:
     settled_gap = 1e-10  # the relative distance under which ratios count as equal
     newton_pays = False  # whether `linearised` costs little more than `move`
     mixed_steps = 0  # of Anderson's, which the compiled loop has taken before the method starts
+    slow_steps = 0  # the last of those, which did not halve the spread
 
     def at(self, x: Floats | Wide) -> Point:
         """The point at x: one contraction."""
