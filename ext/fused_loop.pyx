@@ -156,7 +156,8 @@ cdef class FusedLoop:
         - the steps since the spread last halved.
         """
         cdef const double *start = optional_vector(x, self.kernel.dim)
-        cdef Goal goal = Goal(gap=gap, over=over, under=under, most_steps=most_steps, hopeless=hopeless, threads=threads)
+        cdef Goal goal = Goal(gap=gap, over=over, under=under, most_steps=most_steps, hopeless=hopeless,
+                              threads=threads)
         cdef int64_t steps_per_look = 1 + GRAINS_PER_LOOK // (1 + self.kernel.size // max(self.kernel.grain, 1))
         cdef Lap lap
         cdef Status status
