@@ -365,8 +365,8 @@ FAULTS = [
     Fault(
         "linearised: the depth's factor",
         f"{PACKAGE}/_solver/ratios.py",
-        "_HIGHER_ORDERS = 1.001",
-        "_HIGHER_ORDERS = 0.5",
+        "HIGHER_ORDER * storage",
+        "0.5 * storage",
         ALLOWANCES + "a_linearised_step_allows_for_the_depth_of_the_derivative",
     ),
     Fault(

@@ -37,7 +37,7 @@ Pointer = Callable[[int], memoryview | None]
 
 _INVALID_INPUT, _NOT_CONVERGED, _NO_MEMORY, _CALLBACK_FAILED, _FAILED = 1, 2, 3, 5, 6
 
-# Past this many entries Newton's steps may pay, and the GIL is free nearly all the time anyway. Finding the blocks
+# Past this many entries the GIL is free nearly all the time, even in the driver. Finding the blocks
 # of a larger tensor when it is made would also delay callers who only contract it.
 _MOST_ENTRIES_FOR_A_SHORTCUT = 10**7
 # Up to this many entries a full array stays in the L1 cache, and its long rows beat the packed kernel's short ones.

@@ -65,8 +65,7 @@ class EasyCertificate:
         self, start: Floats, pin: int, nudge: float, margin: float, over: float = math.inf, under: float = 0
     ) -> Floats | None:
         """A vector whose ratios are all past the limit, once the pin's output is times exp(nudge)."""
-        factors = np.empty(len(start))
-        factors.fill(1)
+        factors = np.ones(len(start))
         factors[pin] = math.exp(nudge)
         nudged = Rescaled(self.storage, factors)
         loop = fused_loop(nudged, False, Widening.of(nudged, symmetric=False))
@@ -90,8 +89,11 @@ def normalised_bounds(below: Floats, above: Floats, pin: int, order: int) -> tup
     """
     below = kernels.normalise(below, order)
     above = kernels.normalise(above, order)
-    # Each bound has three entries of normalised vectors, a quotient, two products, and forming 1 ± rounding.
-    rounding = (3 * normalised_depth(len(below), order) + 1 + 2 + 1) * ROUNDOFF
+    normalised_entries = 3 * normalised_depth(len(below), order)  # the bound's own, and the two at the pin
+    quotient = 1
+    products = 2
+    forming_the_factor = 1  # 1 ± rounding
+    rounding = (normalised_entries + quotient + products + forming_the_factor) * ROUNDOFF
     least = below * (above[pin] / below[pin] * (1 - rounding))
     most = above * (below[pin] / above[pin] * (1 + rounding))
     return least, np.minimum(most, 1)

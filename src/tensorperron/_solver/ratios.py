@@ -15,13 +15,10 @@ from .._kernels import kernels
 from ..methods.newton import newton_pays, product_kernel
 from ..methods.problem import ROUNDOFF, Point
 from ..tensors.protocol.storage import Measured, Storage
-from .rounding import Widening
+from .rounding import HIGHER_ORDER, Widening
 
 # The logarithm of an entry that is returned as 0.
 _NEGLIGIBLE = -709
-# d roundings err by d u / (1 - d u), which is under this many times d u while d < 9e12. No input can reach the excess
-# over 1: it would take 9e12 roundings that all go one way.
-_HIGHER_ORDERS = 1.001
 # The floor counts the underflows of one contraction. A derivative's pass forms each product for up to m² pairs of
 # places, which is under this up to order 1,024.
 _PAIRS_OF_PLACES = 2**20
@@ -90,7 +87,7 @@ class Ratios:
         if (found := kernels.measure(moved, g, storage.order, floor)) is None:
             return None
         excess, value, least, most, residual = found
-        error = _HIGHER_ORDERS * storage.derivative_depth * ROUNDOFF
+        error = HIGHER_ORDER * storage.derivative_depth * ROUNDOFF
         lower = value if self.symmetric else least
         return Point(
             x=moved,

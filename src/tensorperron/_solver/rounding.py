@@ -12,7 +12,7 @@ from ..tensors.protocol.storage import Storage
 
 # d roundings err by at most d u / (1 - d u), which is under this times d u for any d up to 9e12. No input shows it:
 # that would take an error within a thousandth of the whole depth.
-_HIGHER_ORDER = 1.001
+HIGHER_ORDER = 1.001
 
 # No input reaches these on top of the rest, since the margin of the power alone is larger than most of them.
 _UNDERFLOWS = 1  # all of them together, in an output above the floor
@@ -48,7 +48,7 @@ class Widening(NamedTuple):
             rayleigh_sums = 2 * min(storage.dim, _RAYLEIGH_SUM)  # the form and the mass
             depth += rayleigh_sums
         subnormal_weights = storage.rounding.floor * _SUBNORMAL_SHARE_OF_FLOOR
-        return Widening(relative=_HIGHER_ORDER * depth * ROUNDOFF, absolute=max(subnormal_weights, _SUBNORMAL_RESULT))
+        return Widening(relative=HIGHER_ORDER * depth * ROUNDOFF, absolute=max(subnormal_weights, _SUBNORMAL_RESULT))
 
     def widen(self, lower: float, upper: float) -> tuple[float, float]:
         return kernels.widen(lower, upper, self.relative, self.absolute)
