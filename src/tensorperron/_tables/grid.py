@@ -2,76 +2,38 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from .._base.types import Floats
 from .table import Table
-from .words import Words
 
-_MARKS = {"false": 0.0, "true": 1.0, "x": 1.0}
-
-
-def cell_values(words: Words) -> Floats:
-    """Each word as a matrix's entry, or NaN."""
-    values = words.numbers.copy()
-    for mark, value in _MARKS.items():
-        values[[words.find(spelling) for spelling in (mark, mark.title(), mark.upper())]] = value
-    values[0] = 0
-    return values
+# The rows that are looked at, and fewer of a table so wide that they would hold more cells than this.
+_ROWS, _CELLS = 200, 10**6
 
 
-class Grid(NamedTuple):
-    """The look of a table's first rows, without any first column of labels."""
+class Grid:
+    """The look of a table's first rows. `values` and what follows leave out any first column of labels."""
 
-    labelled: bool  # whether there is such a column
-    values: Floats
-    square: bool
-    repeats: bool  # whether half the rows hold some value twice
-    binary: bool  # whether all the values are 0 and 1
-    mostly_binary: bool
-    mostly_numeric: bool
-    labels_match: bool  # whether the first column has the header's words
+    def __init__(self, table: Table) -> None:
+        sample = table.sample(max(2, min(_ROWS, _CELLS // max(table.width, 1))))
+        values = table.words.entries[sample.grid()]
+        is_mark = (values == 0) | (values == 1)
+        tops = table.names[1:]
+        self.labels_match = len(table) == len(tops) and set(tops) == set(table.words.texts(table.column(0)))
+        # Text is a label. So are distinct numbers, if the header has them too or only marks are beside them.
+        is_beside_marks = table.header and sample.has_row_names and is_mark[:, 1:].all() and not is_mark[:, 0].all()
+        is_labelled = table.has_index or np.isnan(values[:, 0]).any() or self.labels_match or is_beside_marks
+        self.labelled = bool(is_labelled) and table.options.index is not False
 
-    @property
-    def numeric(self) -> bool:
-        return bool(self.values.size and not np.isnan(self.values).any())
-
-    @property
-    def symmetric(self) -> bool:
-        corner = self.values[:, : len(self.values)]
-        return self.square and np.array_equal(corner, corner.T)
-
-    @property
-    def marks_memberships(self) -> bool:
-        if self.values.shape[1] < 2 - self.labelled or len(self.values) < 2:
-            return False
-        return (self.repeats and self.mostly_binary) or (self.binary and self.labelled and self.values.shape[1] > 1)
-
-
-def grid_of(table: Table) -> Grid:
-    sample = table.sample(max(2, min(200, 10**6 // max(table.width, 1))))
-    codes = sample.grid()
-    values = cell_values(table.words)[codes]
-    is_mark = (values == 0) | (values == 1)
-    distinct = len(np.unique(codes[:, :1])) == len(codes) and bool(codes[:, :1].all())
-    # A first column of text holds labels; so does one of distinct numbers beside marks, under a header.
-    labelled = table.has_index or bool(np.isnan(values[:, :1]).any())
-    labelled |= bool(table.header and distinct and is_mark[:, 1:].all() and not is_mark[:, :1].all())
-    labelled &= table.options.index is not False
-    written = (np.arange(sample.width, dtype=np.int64) < np.diff(sample.offsets)[:, None])[:, int(labelled) :]
-    values, is_mark = values[:, int(labelled) :], is_mark[:, int(labelled) :]
-    ordered = np.sort(np.where(written, values, np.nan), axis=1)
-    marks, counts = (is_mark & written).sum(axis=1), written.sum(axis=1)
-    return Grid(
-        labelled=labelled,
-        values=values,
-        square=values.shape[1] == len(table) == table.width - labelled and bool(table.header or written.all()),
-        repeats=bool(2 * (ordered[:, 1:] == ordered[:, :-1]).any(axis=1).sum() >= len(values)),
-        binary=bool(is_mark.all()),
-        mostly_binary=bool(2 * (2 * marks > counts).sum() > len(values) or is_mark.all()),
-        mostly_numeric=bool(2 * np.isnan(values).sum() < written.sum()),
-        labels_match=len(table) == len(table.names) - 1
-        and set(map(table.words.text, table.column(0).tolist())) == set(table.names[1:]),
-    )
+        start = int(self.labelled)
+        self.values = values = values[:, start:]
+        is_written = np.arange(start, sample.width, dtype=np.int64) < sample.sizes[:, None]
+        ordered = np.sort(np.where(is_written, values, np.nan), axis=1)
+        marks = (is_mark[:, start:] & is_written).sum(axis=1)
+        self.numeric = bool(values.size) and not np.isnan(values).any()
+        self.mostly_numeric = 2 * np.isnan(values).sum() < is_written.sum()
+        self.binary = bool(is_mark[:, start:].all())
+        self.square = values.shape[1] == len(table) == table.width - start and bool(table.header or is_written.all())
+        self.repeats = (ordered[:, 1:] == ordered[:, :-1]).any(axis=1).mean() >= 0.5  # some value twice in a row
+        is_mostly_binary = self.binary or (2 * marks > is_written.sum(axis=1)).mean() > 0.5
+        has_marks = (self.repeats and is_mostly_binary) or (self.binary and self.labelled)
+        self.marks_memberships = bool(has_marks) and min(values.shape) > 1

@@ -10,14 +10,14 @@ from .._base.errors import note, warn
 from .._base.types import Floats, Ints, Labels
 from .._foreign.hypergraphs import INCIDENCE_WEIGHTS
 from .contents import EdgeContents, EntryContents, MatrixContents
-from .grid import cell_values, grid_of
+from .grid import Grid
 from .options import column_list, offer
 from .table import Table
 
 
 def _body(table: Table) -> tuple[Ints, list[Any] | None, list[Any] | None]:
     """(the cells, the rows' labels, the columns' labels)"""
-    codes, labelled = table.grid(), grid_of(table).labelled
+    codes, labelled = table.grid(), Grid(table).labelled
     columns = list(map(table.position, column_list(table.options.columns))) or list(range(labelled, table.width))
     rows = list(table.words.labels(codes[:, 0])) if labelled else None
     tops = [table.header[at] for at in columns] if table.header and len(table.header) == table.width else None
@@ -27,7 +27,7 @@ def _body(table: Table) -> tuple[Ints, list[Any] | None, list[Any] | None]:
 
 def read_incidence(table: Table, transposed: bool) -> EdgeContents:
     codes, rows, tops = _body(table)
-    values = cell_values(table.words)[codes]
+    values = table.words.entries[codes]
     # Only a caller who names the layout can mean other numbers.
     odd = ~(values >= 0) if table.options.layout else (values != 0) & (values != 1)
     if odd.any():
@@ -61,7 +61,7 @@ def read_matrix(table: Table) -> MatrixContents:
         raise table.error(f"a matrix must be square, and this has shape {codes.shape}; or give {offer('incidence')}")
     if not table.header and table.widths[0] < table.widths[1]:
         raise table.error("the row is shorter than the others", int(np.diff(table.offsets).argmin()))
-    is_mark = np.isnan(table.words.numbers[codes]) & ~np.isnan(array := cell_values(table.words)[codes])
+    is_mark = np.isnan(table.words.numbers[codes]) & ~np.isnan(array := table.words.entries[codes])
     if (codes == 0).any():
         table.origin.warn("the matrix has empty cells, which were taken as 0")
     if not is_mark.all():

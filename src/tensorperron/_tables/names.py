@@ -78,6 +78,13 @@ def is_known(name: str) -> bool:
     return role_of(name) in (Role.NODE, Role.EDGE, Role.WEIGHT) or bool(NUMBERED.fullmatch(name))
 
 
+def are_known(names: list[str]) -> bool:
+    """Whether these are enough for a header."""
+    roles = [role_of(name) for name in names if name]
+    has_weight = Role.WEIGHT in roles[1:]
+    return bool(roles) and (sum(map(is_known, names)) >= min(len(roles), 2) or has_weight or bool(side_columns(names)))
+
+
 def is_plural(name: str) -> bool:
     return _ASIDE.sub("", name).strip().lower().endswith(("s", "cast", "people"))
 

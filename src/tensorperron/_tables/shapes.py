@@ -9,7 +9,7 @@ import numpy as np
 
 from .columns import Column, Kind, look_of
 from .faults import CLEAR, FATAL, HINT, STRONG, WEAK, Fault, score
-from .grid import Grid, grid_of
+from .grid import Grid
 from .names import Role, is_known, role_of, stem_of
 from .plan import Plan
 from .table import Table
@@ -24,7 +24,7 @@ _EDGE_NAME = re.compile(r"(?i)(?:e|h|(?:hyper)?edge|group)[ _.-]?\d+")
 def numeric_plans(columns: list[Column], expects_matrix: bool) -> tuple[list[Scored], list[Fault]]:
     """(the plans, the faults that they find with every plan that takes the same cells as labels)"""
     table = columns[0].table
-    grid = grid_of(table)
+    grid = Grid(table)
     reason = "the cells look like a matrix's or a tensor's"
     plans = list(_matrix_plans(table, grid, expects_matrix))
     if incidences := list(_incidence_plans(table, grid)):
@@ -41,7 +41,11 @@ def _matrix_plans(table: Table, grid: Grid, expected: bool) -> Iterator[Scored]:
         return
     size = len(grid.values)
     has_fractions = bool((grid.values[:, :-1] % 1 != 0).any())
-    is_adjacency = grid.symmetric and (grid.repeats or not grid.values.diagonal().any()) and size > 2
+    is_adjacency = (
+        np.array_equal(corner := grid.values[:, :size], corner.T)
+        and (grid.repeats or not grid.values.diagonal().any())
+        and size > 2
+    )
     if grid.labels_match and (has_fractions or is_adjacency or not all(map(str.isdecimal, table.names[1:]))):
         yield Plan("matrix"), []
     elif any(map(is_known, table.names)):

@@ -1,9 +1,8 @@
-"""Rows of cells, and what is known of their columns."""
+"""Rows of cells, whether they come from text, a workbook or a data frame."""
 
 from __future__ import annotations
 
-import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -47,6 +46,9 @@ class Table:
     doubts: tuple[Doubt, ...] = ()
     padded: bool = False  # whether the text gives every row the same number of cells
 
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
     @property
     def options(self) -> ReadOptions:
         return self.origin.options
@@ -55,46 +57,52 @@ class Table:
     def names(self) -> list[str]:
         return ["" if name is None else str(name) for name in self.header or []]
 
-    def __len__(self) -> int:
-        return len(self.offsets) - 1
+    @property
+    def cells(self) -> Ints:
+        return self.codes[self.offsets[0] : self.offsets[-1]]
+
+    @property
+    def sizes(self) -> Ints:
+        return self.offsets[1:] - self.offsets[:-1]
 
     @cached_property
     def widths(self) -> tuple[int, int]:
         """Of the shortest row and the longest."""
-        sizes = np.diff(self.offsets)
+        sizes = self.sizes
         return (int(sizes.min()), int(sizes.max())) if len(sizes) else (0, 0)
 
     @property
     def width(self) -> int:
         return max(self.widths[1], len(self.header or []))
 
+    @property
+    def has_row_names(self) -> bool:
+        first = self.column(0)
+        return bool(first.all()) and len(np.unique(first)) == len(first)
+
     def error(self, message: str, row: int | None = None) -> InvalidInputError:
-        if row is None or self.lines is not None:
-            return self.origin.error(message, None if row is None or self.lines is None else int(self.lines[row]))
-        return self.origin.error(f"in row {row}, {message}")
+        if row is not None and self.lines is None:
+            return self.origin.error(f"in row {row}, {message}")
+        return self.origin.error(message, None if row is None else self.line(row))
 
     def doubting(self, reason: str, name: str, kept: Any, other: Any) -> Table:
-        return dataclasses.replace(self, doubts=(*self.doubts, Doubt(reason, {name: kept}, {name: other})))
+        return replace(self, doubts=(*self.doubts, Doubt(reason, {name: kept}, {name: other})))
 
     def line(self, row: int) -> int:
         return row + 1 if self.lines is None else int(self.lines[row])
 
     def between(self, start: int, stop: int) -> Table:
         lines = None if self.lines is None else self.lines[start:stop]
-        return dataclasses.replace(self, offsets=self.offsets[start : stop + 1], lines=lines)
+        return replace(self, offsets=self.offsets[start : stop + 1], lines=lines)
 
     def sample(self, count: int = SAMPLE) -> Table:
-        return self.between(0, min(count, len(self)))
-
-    @property
-    def cells(self) -> Ints:
-        return self.codes[self.offsets[0] : self.offsets[-1]]
+        return self.between(0, count)
 
     def row(self, row: int) -> Ints:
         return self.codes[self.offsets[row] : self.offsets[row + 1]]
 
     def texts(self, row: int) -> list[str]:
-        return list(map(self.words.text, self.row(row).tolist())) if row < len(self) else []
+        return self.words.texts(self.row(row)) if row < len(self) else []
 
     def _places(self, column: int) -> tuple[Any, Any]:
         """(where a column lies among the cells, the rows that reach it). Column -1 is each row's last cell."""
@@ -106,7 +114,8 @@ class Table:
         return places[reached], reached
 
     def column(self, column: int) -> Ints:
-        (places, rows), codes = self._places(column), np.zeros(len(self), np.int32)
+        places, rows = self._places(column)
+        codes = np.zeros(len(self), np.int32)
         codes[rows] = self.codes[places]
         return codes
 
@@ -117,7 +126,7 @@ class Table:
         """The cells as a matrix."""
         require_memory(12 * len(self) * self.width, "the table")
         grid = np.zeros((len(self), self.width), np.int32)
-        grid[np.arange(self.width, dtype=np.int64) < np.diff(self.offsets)[:, None]] = self.cells
+        grid[np.arange(self.width, dtype=np.int64) < self.sizes[:, None]] = self.cells
         return grid
 
     def position(self, column: Any) -> int:
@@ -154,6 +163,6 @@ class Table:
             return words.numbers
         used, numbers = np.unique(codes), words.numbers.copy()
         used = used[words.have(used, NUMERAL)]
-        plain = with_points(self.origin, "\n".join(map(words.text, used.tolist())), self.delimiter == ";")
+        plain = with_points(self.origin, "\n".join(words.texts(used)), self.delimiter == ";")
         numbers[used] = [loose_number(word.replace(",", "?")) for word in plain.split("\n")][: len(used)]
         return numbers

@@ -39,15 +39,26 @@ class Words:
     def text(self, code: int) -> str:
         return str(self.value(code)) if code else ""
 
+    def texts(self, codes: Ints) -> list[str]:
+        return list(map(self.text, codes.tolist()))
+
     def have(self, codes: Ints, kind: int) -> Mask:
         return self.kinds[codes] & kind != 0
 
     def are_numbers(self, codes: Ints) -> Mask:
-        return ~np.isnan(self.numbers)[codes]
+        return ~np.isnan(self.numbers[codes])
 
     def find(self, text: str) -> int:
         """The code of a word, or 0."""
         raise NotImplementedError
+
+    @cached_property
+    def entries(self) -> Floats:
+        """Each word as a matrix's entry, or NaN."""
+        entries = self.numbers.copy()
+        entries[list(map(self.find, ("true", "True", "TRUE", "x", "X")))] = 1
+        entries[[0, *map(self.find, ("false", "False", "FALSE"))]] = 0
+        return entries
 
 
 class TextWords(Words):
@@ -66,19 +77,19 @@ class TextWords(Words):
         return _TextLabels(self._data, self._starts, np.ascontiguousarray(codes, np.int32))
 
     def find(self, text: str) -> int:
-        word = np.frombuffer(text.encode(errors="replace") + b"\0", np.uint8)
-        data, candidates = (
-            np.frombuffer(self._data, np.uint8),
-            self._short if len(word) <= 6 and not text.isdecimal() else np.arange(len(self), dtype=np.int64),
-        )
-        for place in range(len(word)):
-            candidates = candidates[data.take(self._starts[candidates] + place, mode="clip") == word[place]]
-        return int(candidates[0]) if len(candidates) else 0
+        word = text.encode(errors="replace")
+        alike = np.flatnonzero(self._outlines == _outline(len(word), word[0], word[-1])).tolist() if word else []
+        return next((code for code in alike if self.value(code) == text), 0)
 
     @cached_property
-    def _short(self) -> Ints:
-        """The few words that could be one of the marks that are looked for."""
-        return np.flatnonzero((np.diff(self._starts) <= 6) & (self.kinds & DIGITS == 0))
+    def _outlines(self) -> Ints:
+        data, starts, ends = np.frombuffer(self._data, np.uint8), self._starts[:-1], self._starts[1:] - 1
+        return _outline(ends - starts, data[starts], data[ends - 1])
+
+
+def _outline(length: Any, first_byte: Any, last_byte: Any) -> Any:
+    """A number that few other words share, so that a search need not spell them all."""
+    return (length * 256 + first_byte) * 256 + last_byte
 
 
 class _TextLabels(Sequence[str]):
@@ -128,10 +139,6 @@ class ObjectWords(Words):
         return self._codes.get(text) or self._codes.get(loose_number(text), 0)
 
 
-class ListCell(tuple[Any, ...]):
-    """A list, array or set in one cell: the members of an edge."""
-
-
 def _plain(value: Any) -> Any:
     """None for any mark of a missing value; and 2 for 2.0, which a column with gaps makes of it."""
     if type(value) is str:
@@ -141,7 +148,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return None if math.isnan(value) else int(value) if value.is_integer() and abs(value) < 2**53 else value
     if isinstance(value, list | set | np.ndarray):
-        return ListCell(map(_plain, value))
+        return tuple(map(_plain, value))
     if isinstance(value, dict):
         return str(value)
     return None if type(value).__name__ in ("NAType", "NaTType", "MaskedConstant") else value

@@ -8,7 +8,7 @@ import re
 
 from .._adapters.tables import Subject, from_contents
 from .._base.errors import InvalidInputError, collecting
-from .._tables.grid import grid_of
+from .._tables.grid import Grid
 from .._tables.margins import framed
 from .._tables.names import Role, role_of
 from .._tables.reading import table_contents
@@ -50,7 +50,7 @@ def incidence_layout(source: Source) -> str:
     with collecting():
         rows = framed(text_table(source, source.utf8))
     roles = list(map(role_of, rows.names))
-    if source.options.weights is not None or not grid_of(rows).marks_memberships:
+    if source.options.weights is not None or not Grid(rows).marks_memberships:
         return "memberships"
     if rows.header and roles[0] is Role.EDGE and Role.NODE not in roles:
         return "incidence-transposed"
