@@ -43,7 +43,7 @@ numpydoc_xref_aliases = {
     "Known": "tensorperron.gallery.Known",
     "Leader": "tensorperron._centrality.scores.Leader",
     "Radii": "tensorperron._result.radii.Radii",
-    "Reading": "tensorperron._tables.options.Reading",
+    "Reading": "tensorperron.io.explaining.Reading",
     "ShardedHypergraph": "tensorperron.distributed.sharded.ShardedHypergraph",
     "Step": "tensorperron._result.Step",
     "SystemSolution": "tensorperron._result.system.SystemSolution",

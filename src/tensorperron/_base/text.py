@@ -17,3 +17,8 @@ def shown_label(label: object) -> str:
 def counted(count: int, noun: str) -> str:
     """As in "1 edge" and "1,200 edges"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def abridged(names: list[str], most: int = 6) -> str:
+    """More names than a few make a message hard to read."""
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats, Ints, Mask
-from .lists import ATTRIBUTES, RARE_SEPARATORS, SEPARATORS, is_enclosed, labels_in, typed_text
+from .._base.text import abridged
+from .._base.types import Ints, Mask
+from .lists import ATTRIBUTES, is_enclosed, labels_mix, separators_in
 from .names import DEFAULT, ENDPOINT, NODE, Role, is_plural, role_of, stem_of
-from .options import column_list, is_open_range
+from .options import column_list
 from .table import Table
 from .words import DIGITS
 
@@ -25,141 +26,91 @@ _SAMPLE_LABELS = 200
 _MOST_NAMED, _MOST_UNNAMED = 100, 12
 # Roles, layers and kinds of edge come in a handful. A column with more labels is as likely to hold nodes.
 _MOST_CATEGORIES = 9
-# More names than this make a message hard to read.
-_MOST_LISTED = 6
 # Two kinds of thing share a name by accident now and then, but not one name in ten.
 _SHARED = 0.1
-# The share of its cells that have a separator, from which a column may be one of lists.
-_LISTING = 0.2
-# The share with just one comma, from which they may be people's names.
-_NAMING = 0.7
-
-_ARROW = re.compile(r" (?:<?[-=]+>|[→↔⇌]) ")
-_DATE_OR_TIME = re.compile(
-    r"(?:\d{1,4}[-/.](?:\d\d?|[A-Z][a-z]{2})[-/.]\d{2,4}|\d{4}-\d\d-\d\d|\d\d?:\d\d)(?:[T :].*)?"
-)
+# A prime above every code.
+_HASH_BASE = 2**31 + 11
 
 
 class Kind(Enum):
     EMPTY = "nothing"
     INTEGER = "whole numbers"
     NUMBER = "numbers"
-    TIME = "times"
     TEXT = "text"
+    TIME = "times"
     ATTRIBUTES = "attributes"
+    EQUATIONS = "equations"
+    RECORDS = "lists of records"
 
 
-def look_of(text: str) -> str:
-    """The pattern of a label: "gene12" looks like "gene7", and "Ann" like "Bob"."""
-    if re.search(r"\d", text):
-        return re.sub(r"\d+", "0", text)
-    if text.isupper() and len(text) > 1:
-        return "AA"
-    return "Aa" if text[:1].isupper() else "a"
+_SPELLINGS = {
+    Kind.TIME: re.compile(r"(?:\d{1,4}[-/.](?:\d\d?|[A-Z][a-z]{2})[-/.]\d{2,4}|\d{4}-\d\d-\d\d|\d\d?:\d\d)([T :].*)?"),
+    Kind.ATTRIBUTES: ATTRIBUTES,
+    Kind.EQUATIONS: re.compile(r".* (?:<?[-=]+>|[→↔⇌])(?: .*)?"),
+    Kind.RECORDS: re.compile(r"""\(['"]\{['"\\].*"""),
+}
 
 
-@dataclasses.dataclass(eq=False)
 class Column:
-    table: Table
-    position: int  # -1 for the last cell of rows whose lengths differ
-    cells: Ints  # one for each row of the sample
-    is_rest: bool = False  # if so it stands for every column from its position on, and its cells are in no order
+    """Position -1 has the last cells of rows whose lengths differ. `is_rest` has all cells from its position on."""
 
-    def __post_init__(self) -> None:
-        self.name = "" if self.is_rest else "".join(self.table.names[self.position :][:1])
+    def __init__(self, table: Table, position: int, cells: Ints, is_rest: bool = False) -> None:
+        self.table, self.position, self.cells, self.is_rest = table, position, cells, is_rest
+        self.name = "" if is_rest else "".join(table.names[position:][:1])
+        self.is_named = not DEFAULT.fullmatch(self.name)
         self.role = role_of(self.name)
-        if ENDPOINT.fullmatch(self.name) and sum(bool(ENDPOINT.fullmatch(name)) for name in self.table.names) == 1:
+        if ENDPOINT.fullmatch(self.name) and len(list(filter(ENDPOINT.fullmatch, table.names))) == 1:
             self.role = None  # a "source" with no target says where a record is from
-        self.filled = self.cells[self.cells != 0]
-        if self.position > 1 or self.is_named or self.table.padded:  # elsewhere, NA is likelier to be a label
-            for mark in self.table.missing_marks:
-                self.filled = self.filled[self.filled != mark]
-        self.labels, self.counts = np.unique(self.filled, return_counts=True)
-        self.is_unique = len(self.labels) == len(self.filled)
-        self.is_constant = len(self.labels) == 1 < len(self.filled)
-        self._links: dict[Column, bool] = {}
+        may_have_gaps = position > 1 or self.is_named or table.padded  # elsewhere, NA is likelier to be a label
+        self.filled = filled = cells[cells != 0]
+        for mark in table.missing_marks if may_have_gaps else ():
+            self.filled = filled = filled[filled != mark]
+
+        self.labels, counts = np.unique(filled, return_counts=True)
+        self.is_unique = len(counts) == len(filled)
+        self.is_constant = len(counts) == 1 < len(filled)
+        self.has_few_categories = len(counts) ** 2 < len(filled) and len(counts) <= _MOST_CATEGORIES
+        self.recurrence = _recurrence(counts)
+        # The key of a long table repeats, and mostly in consecutive rows.
+        repeats, by_chance = len(filled) - len(counts), counts @ (counts - 1.0) / max(len(filled), 1)
+        self.in_runs = bool(2 * np.count_nonzero(filled[1:] == filled[:-1]) > repeats + by_chance)
+
+        self.numbers = numbers = table.words.numbers[filled]
+        self.is_numeric = len(filled) > 0 and not np.isnan(numbers).any()
+        self.has_fractions = self.is_numeric and bool((numbers != np.floor(numbers)).any())
+        # Weights are written as 2.0, and so is a column with gaps that pandas has saved.
+        self.has_points = self.is_numeric and not table.words.have(self.labels, DIGITS).any()
+        self.never_falls = self.is_numeric and bool((numbers[1:] >= numbers[:-1]).all())
+        self.ascends = self.never_falls and len(counts) > 2
+        self.counts_rows = self.ascends and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+        self.is_index = position == 0 and table.has_index
+        if not self.name and 0 <= position < len(table.names) and (position or table.options.index is None):
+            self.is_index |= self.counts_rows  # a counter that has no name, among columns that have
 
     def __str__(self) -> str:
         return f"the columns from {self.position} on" if self.is_rest else self.table.name(self.position)
 
-    @property
-    def is_named(self) -> bool:
-        return not DEFAULT.fullmatch(self.name)
-
-    @property
-    def is_index(self) -> bool:
-        """Whether it names the rows. So does a counter that has no name, among columns that have."""
-        if self.position == 0 and self.table.options.index is not None:
-            return self.table.has_index
-        is_nameless_counter = not self.name and 0 <= self.position < len(self.table.names) and self.counts_rows
-        return is_nameless_counter or (self.position == 0 and self.table.has_index)
-
     @cached_property
     def values(self) -> list[Any]:
         """Some of the distinct labels."""
-        step = len(self.labels) // _SAMPLE_LABELS + 1
-        return list(self.table.words.labels(self.labels[::step]))
-
-    @cached_property
-    def numbers(self) -> Floats:
-        return self.table.words.numbers[self.filled]
+        return list(self.table.words.labels(self.labels[:: len(self.labels) // _SAMPLE_LABELS + 1]))
 
     @cached_property
     def kind(self) -> Kind:
-        if not len(self.labels):
-            return Kind.EMPTY
-        if not np.isnan(self.numbers).any():
-            is_whole = (self.numbers >= 0) & (self.numbers == np.floor(self.numbers))
-            return Kind.INTEGER if is_whole.all() else Kind.NUMBER
-        for kind, pattern in ((Kind.TIME, _DATE_OR_TIME), (Kind.ATTRIBUTES, ATTRIBUTES)):
-            if all(pattern.fullmatch(str(value)) for value in self.values):
+        if self.is_numeric:
+            return Kind.NUMBER if self.has_fractions or self.numbers.min() < 0 else Kind.INTEGER
+        for kind, spelling in _SPELLINGS.items():
+            if 2 * len(list(filter(spelling.fullmatch, map(str, self.values)))) > len(self.values):
                 return kind
-        return Kind.TEXT
-
-    @property
-    def is_numeric(self) -> bool:
-        return self.kind in (Kind.INTEGER, Kind.NUMBER)
+        return Kind.TEXT if self.values else Kind.EMPTY
 
     @property
     def says_time(self) -> bool:
         return self.role is Role.TIME or self.kind is Kind.TIME
 
     @cached_property
-    def has_points(self) -> bool:
-        """Whether whole numbers are written as 2.0, as weights are, and as pandas writes a column that has gaps."""
-        return self.kind is Kind.INTEGER and not self.table.words.have(self.labels, DIGITS).any()
-
-    @cached_property
     def looks(self) -> set[str]:
         return {look_of(str(value)) for value in self.values}
-
-    @property
-    def recurrence(self) -> float:
-        """The share of the cells whose label is in another cell too."""
-        return _recurrence(self.counts)
-
-    @cached_property
-    def in_runs(self) -> bool:
-        """Whether labels repeat, and mostly in consecutive rows, as the key of a long table does."""
-        repeats = len(self.filled) - len(self.labels)
-        by_chance = self.counts @ (self.counts - 1.0) / max(len(self.filled), 1)
-        return bool(2 * np.count_nonzero(self.filled[1:] == self.filled[:-1]) > repeats + by_chance)
-
-    @property
-    def has_few_categories(self) -> bool:
-        return len(self.labels) ** 2 < len(self.filled) and len(self.labels) <= _MOST_CATEGORIES
-
-    @cached_property
-    def never_falls(self) -> bool:
-        return self.is_numeric and bool((self.numbers[1:] >= self.numbers[:-1]).all())
-
-    @property
-    def ascends(self) -> bool:
-        return self.never_falls and len(self.labels) > 2
-
-    @property
-    def counts_rows(self) -> bool:
-        return self.ascends and self.numbers[0] in (0, 1) and bool((np.diff(self.numbers) == 1).all())
 
     @cached_property
     def holds(self) -> Mask:
@@ -170,45 +121,31 @@ class Column:
         holds[0] = False
         return holds
 
-    @cached_property
-    def checksum(self) -> int:
-        """Equal for two columns that have the same cells in some order."""
-        return int(self.table.column(self.position).sum(dtype=np.int64))
-
     def shares_labels(self, other: Column) -> bool:
         """Whether the two draw on one pool of labels."""
-        if other not in self._links:
-            can_share = {self.kind, other.kind} <= {Kind.INTEGER, Kind.TEXT}
-            self._links[other] = other._links[self] = can_share and (self._is_in(other) or other._is_in(self))
-        return self._links[other]
+        return {self.kind, other.kind} <= {Kind.INTEGER, Kind.TEXT} and (self._is_in(other) or other._is_in(self))
 
     def _is_in(self, other: Column) -> bool:
         are_spelled_alike = self.has_points == other.has_points or not (self.is_numeric and other.is_numeric)
         found = other.holds[self.labels] if are_spelled_alike else np.isin(self.numbers, other.numbers)
         # Where labels seldom recur even within a column, few can be expected in another.
-        return bool(found.mean() > _SHARED * max(other.recurrence, _SHARED))
+        return int(np.count_nonzero(found)) > len(found) * _SHARED * max(other.recurrence, _SHARED)
+
+    def is_sibling_of(self, other: Column) -> bool:
+        """Whether the header numbers them, as "gene1" and "gene2"."""
+        return self.is_named and self.name != other.name and stem_of(self.name) == stem_of(other.name) != ""
 
     @cached_property
     def separator(self) -> str:
         """What separates the labels within a cell, if the cells may be lists."""
-        if self.kind in (Kind.EMPTY, Kind.TIME, Kind.ATTRIBUTES) or self.table.words.have(self.labels, DIGITS).all():
+        if self.kind in (Kind.TIME, Kind.ATTRIBUTES) or self.table.words.have(self.labels, DIGITS).all():
             return ""
-        texts = [text for text in map(typed_text, self.values) if text is not None]
-        is_said = all(map(is_enclosed, self.values)) or bool(NODE.fullmatch(self.name) and is_plural(self.name))
-        for mark in SEPARATORS:
-            sizes = [text.count(mark) for text in texts]
-            is_common = np.count_nonzero(sizes) > _LISTING * len(texts) and not self.is_numeric
-            # Names such as "Doe, A" nearly all have one comma, and their two parts never change places.
-            are_names = mark == "," and is_common and sizes.count(1) > _NAMING * len(sizes) and not self._mixes(mark)
-            if (is_said and any(sizes)) or (is_common and not are_names):
-                return mark
-        for mark in RARE_SEPARATORS:
-            if sum(mark in text for text in texts) > len(texts) / 2 and self._mixes(mark):
-                return mark
-        pieces = [piece for text in texts if " " in text for piece in text.split()]
-        if pieces and (is_said or all(piece.isdecimal() or len(piece) == 1 for piece in pieces)):
-            return " "
-        return "," if any(map(is_enclosed, self.values)) and (is_said or not texts) else ""
+        is_said = bool(NODE.fullmatch(self.name)) and is_plural(self.name)
+        if self.is_numeric and not is_said:
+            return ""
+        are_lists = is_said or all(map(is_enclosed, self.values))
+        marks = separators_in(self.values, are_lists)
+        return " " if are_lists and " " in marks else marks[0]
 
     @cached_property
     def holds_lists(self) -> bool:
@@ -216,134 +153,32 @@ class Column:
         if not self.separator:
             return False
         is_said = self.role is Role.MEMBER and is_plural(self.name) and self.separator != " "
-        return is_said or all(map(is_enclosed, self.values)) or self._mixes(self.separator)
-
-    @property
-    def unread_form(self) -> str:
-        """What the cells are, if they may well hold the groups in a form that is not read; and what to do."""
-        if self.kind is not Kind.TEXT:
-            return ""
-        if sum(bool(_ARROW.search(str(value))) for value in self.values) > len(self.values) / 2:
-            return "equations: give the tail and the head a column each"
-        items = (item for value in self.values if isinstance(value, tuple) for item in value)
-        return (
-            "lists of records: list only their labels" if any(ATTRIBUTES.fullmatch(str(item)) for item in items) else ""
-        )
-
-    def _mixes(self, separator: str) -> bool:
-        """Whether the labels that open some lists come later in others."""
-        lists = [labels for value in self.values if (labels := labels_in(value, separator))]
-        later = {label for labels in lists for label in labels[1:]}
-        return sum(labels[0] in later for labels in lists) > _SHARED * len(lists)
-
-    def describe(self, others: list[Column]) -> str:
-        sharing = tuple(other for other in others if other is not self and self.shares_labels(other))
-        traits = {
-            f"lists split at {self.separator!r}": self.separator,
-            "unique": self.is_unique and len(self.labels) > 1,
-            "constant": self.is_constant,
-            "a few categories": self.has_few_categories and not self.is_constant,
-            "repeats in runs": self.in_runs and not self.is_constant,
-            "ascending": self.ascends,
-            f"shares labels with {listing(sharing) if sharing else ''}": sharing,
-        }
-        return "; ".join([self.kind.value, *(trait for trait, holds in traits.items() if holds)])
+        return is_said or all(map(is_enclosed, self.values)) or labels_mix(self.values, self.separator)
 
 
 Columns = tuple[Column, ...]
 
 
-def listing(columns: Columns) -> str:
-    """Columns, for a message."""
-    if columns[-1].is_rest and len(columns) == columns[-1].position - columns[0].position + 1:
-        return f"the columns from {columns[0].position} on" if columns[0].position else "every column"
-    return abridged(list(map(str, columns)))
-
-
-def abridged(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
-
-
-def pools_of(columns: Columns) -> list[Columns]:
-    """The columns, in sets that are connected by shared labels."""
-    pools = []
-    unplaced = list(columns)
-    while unplaced:
-        pool = [unplaced.pop(0)]
-        for member in pool:  # which grows
-            pool += filter(member.shares_labels, unplaced)
-            unplaced = [column for column in unplaced if column not in pool]
-        pools.append(tuple(sorted(pool, key=columns.index)))
-    return pools
-
-
-def _recurrence(counts: Ints) -> float:
-    return float(counts[counts > 1].sum() / max(counts.sum(), 1))
-
-
-def recurrence_in(columns: Columns) -> float:
-    """Among the cells of all these columns. A constant one, such as the centre of a star, says nothing of the rest."""
-    cells = [column.filled for column in columns if not column.is_constant]
-    return _recurrence(np.unique(np.concatenate(cells), return_counts=True)[1]) if cells else 0
-
-
-def are_siblings(first: Column, second: Column) -> bool:
-    """Whether the header numbers them, as "gene1" and "gene2"."""
-    stem = stem_of(first.name)
-    return first.is_named and first.name != second.name and bool(stem) and stem == stem_of(second.name)
-
-
-def look_alike(column: Column, others: Columns) -> bool:
-    return any(column.looks & other.looks for other in others)
-
-
-def combined(columns: list[Ints]) -> Ints:
-    """One code for each distinct row of these cells. It is 0 where any cell is empty."""
-    codes = columns[0]
-    for cells in columns[1:]:
-        pairs = codes.astype(np.int64) << 32 | cells
-        codes = np.where((codes != 0) & (cells != 0), np.unique(pairs, return_inverse=True)[1] + 1, 0).astype(np.int32)
-    return codes
-
-
-def distinct_count(codes: Ints) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(codes)))) + bool(len(codes))
-
-
-def determines(keys: Columns, column: Column) -> bool:
-    """Whether keys recur, and always with the same cell in this column."""
-    if any(other.is_rest for other in (*keys, column)):
-        return False
-    key = combined([key.cells for key in keys])
-    is_filled = key != 0
-    key, cells = key[is_filled], column.cells[is_filled]
-    cell_of = np.zeros(key.max(initial=0) + 1, np.int32)
-    cell_of[key] = cells
-    return bool((cell_of[key] == cells).all()) and distinct_count(key) < len(key)
-
-
-def describe(table: Table, by_position: bool = False) -> list[Column]:
-    """The columns. `by_position` says that a short row lacks its last cells, and so does not end in its weight."""
-    rows = int(np.searchsorted(table.offsets, table.offsets[0] + _SAMPLE_CELLS))
-    sample = table.sample(rows)
+def describe(table: Table, by_position: bool) -> Columns:
+    """`by_position` says that a short row lacks its last cells, and so does not end in its weight."""
+    sample = table.sample(int(np.searchsorted(table.offsets, table.offsets[0] + _SAMPLE_CELLS)))
     sample = dataclasses.replace(sample, codes=sample.cells.copy(), offsets=sample.offsets - sample.offsets[0])
     last = [] if by_position or table.widths[0] == table.widths[1] else _last_cells(table, sample)
-
     if all(map(DEFAULT.fullmatch, table.names)):
         count = max(min(sample.widths[0] - len(last), _MOST_UNNAMED), min(1 + by_position, table.width))
     else:
         count = min(len(table.names) - len(last), _MOST_NAMED)
     options = table.options
-    for said in (*column_list(options.columns), *column_list(options.group_by)):
-        count = max(count, table.position(int(said[:-1]) if is_open_range(said) else said) + 1)
+    said = column_list(options.columns) + column_list(options.group_by)
     if options.weights in table.names or str(options.weights).isdecimal():
-        count = max(count, table.position(options.weights) + 1)
+        said.append(options.weights)
+    count = max([count, *(table.span(column).start + 1 for column in said)])
 
     columns = [Column(table, at, sample.column(at)) for at in range(count)]
     if table.width > count + len(last):
-        places = np.arange(len(sample.cells), dtype=np.int64) - np.repeat(sample.offsets[:-1], np.diff(sample.offsets))
+        places = np.arange(len(sample.cells), dtype=np.int64) - np.repeat(sample.offsets[:-1], sample.sizes)
         columns.append(Column(table, count, sample.cells[places >= count], is_rest=True))
-    return columns + last
+    return (*columns, *last)
 
 
 def _last_cells(table: Table, sample: Table) -> list[Column]:
@@ -362,3 +197,68 @@ def _last_cells(table: Table, sample: Table) -> list[Column]:
         return []
     sample.erase(-1)
     return [last]
+
+
+def look_of(text: str) -> str:
+    """The pattern of a label: "gene12" looks like "gene7", and "Ann" like "Bob"."""
+    pattern, numbers = re.subn(r"\d+", "0", text)
+    if numbers:
+        return pattern
+    if text.isupper() and len(text) > 1:
+        return "AA"
+    return "Aa" if text[:1].isupper() else "a"
+
+
+def listing(columns: Columns) -> str:
+    """Columns, for a message."""
+    if columns[-1].is_rest and len(columns) == columns[-1].position - columns[0].position + 1:
+        return f"the columns from {columns[0].position} on" if columns[0].position else "every column"
+    return abridged(list(map(str, columns)))
+
+
+def pools_of(columns: Columns) -> list[Columns]:
+    """The columns, in sets that are connected by shared labels."""
+    pools, unplaced = [], list(columns)
+    while unplaced:
+        pool = [unplaced.pop(0)]
+        for member in pool:  # which grows
+            pool += filter(member.shares_labels, unplaced)
+            unplaced = [column for column in unplaced if column not in pool]
+        pools.append(tuple(sorted(pool, key=columns.index)))
+    return pools
+
+
+def _recurrence(counts: Ints) -> float:
+    """The share of the cells whose label is in another cell too."""
+    return float(counts[counts > 1].sum() / max(counts.sum(), 1))
+
+
+def recurrence_in(columns: Columns) -> float:
+    """A constant column, such as the centre of a star, says nothing of the rest."""
+    cells = [column.filled for column in columns if not column.is_constant]
+    return _recurrence(np.bincount(np.concatenate(cells))) if cells else 0
+
+
+def combined(columns: list[Ints]) -> Ints:
+    """One code for each distinct row of these cells. It is 0 where any cell is empty."""
+    codes = columns[0]
+    for cells in columns[1:]:
+        pairs = codes.astype(np.int64) << 32 | cells
+        codes = np.where((codes != 0) & (cells != 0), np.unique(pairs, return_inverse=True)[1] + 1, 0).astype(np.int32)
+    return codes
+
+
+def distinct_rows(*columns: Column) -> int:
+    """In the sample. Different rows could share a hash, but too seldom to change any count that matters."""
+    hashes = np.zeros(len(columns[0].cells), np.int64)
+    for column in columns:
+        hashes = hashes * _HASH_BASE + column.cells
+    hashes.sort()
+    return 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))
+
+
+def determines(keys: Columns, column: Column) -> bool:
+    """Whether keys recur, and always with the same cell in this column."""
+    if any(other.is_rest for other in (*keys, column)):
+        return False
+    return distinct_rows(*keys, column) == distinct_rows(*keys) < len(column.cells)

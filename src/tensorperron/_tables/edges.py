@@ -26,6 +26,11 @@ _WHOLE = re.compile(r"(?:0|[1-9]\d*)(?:[.,]0+)?|\d\.\d+e\+\d\d")
 def read_labels(table: Table, plan: Plan) -> EdgeContents | DirectedContents:
     """The table's cells are overwritten."""
     _check_row_lengths(table, plan)
+    for code in table.missing_marks:
+        table.cells[table.cells == code] = 0
+        note(f"{table.words.text(code)!r} taken as an empty cell")
+    if plan.layout == "edges" and len(plan.members) == table.widths[1] == 2 and not table.header:
+        note(f"so a graph: for pairs of a node and an edge, give {option('layout', 'memberships')}")
     note(f"{'tails and heads' if plan.layout == 'tail-head' else 'nodes'} from {listing(plan.members)}")
     weights = _weights(table, plan.weight)
     is_last_cell_a_weight = plan.weight is not None and plan.weight.position < 0

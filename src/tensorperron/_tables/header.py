@@ -111,7 +111,7 @@ class _Row:
 
     def _signs_of_words(self) -> dict[str, tuple[int, object]]:
         body, names, words = self.body, self.names, self.words
-        if not self.is_new.any() or all(map(NUMBERED.fullmatch, names)) and self._has_numbered_labels:
+        if not self.is_new.any() or (all(map(NUMBERED.fullmatch, names)) and self._has_numbered_labels):
             return {}  # as in the edges "node1,node2" and "node2,node3"
         columns = tuple(Column(body, at, body.column(at)) for at in range(min(len(self.codes), _COLUMNS)))
         if any(code in column.labels for code, column in zip(self.codes, columns, strict=False)):

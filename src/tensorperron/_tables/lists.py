@@ -14,9 +14,14 @@ from .table import Table
 from .words import ObjectWords
 
 # The later ones are likelier to be part of a label, as in "Smith, J; Doe, A" or "1,3-bisphosphoglycerate + ADP".
-SEPARATORS = ("><", " + ", ";", "|", ",", "\n")
+_SEPARATORS = ("><", " + ", ";", "|", ",", "\n")
 # These are more often part of a name, so they count only where the labels change places around them.
-RARE_SEPARATORS = (" - ", " & ", " and ", "/")
+_RARE_SEPARATORS = (" - ", " & ", " and ", "/")
+# The share of the cells that have a separator, from which they may be lists; and the share with just one comma, from
+# which they may be people's names.
+_LISTING, _NAMING = 0.2, 0.7
+# The parts of names seldom change places, and not in one name of ten.
+_MIXING = 0.1
 ATTRIBUTES = re.compile(r"""(?s)\{(?:['"][^'"]*['"]:.*)?\}""")
 
 _BRACKETED = re.compile(r"(?s)(?:\w+(?:\.\w+)?\()?[\[({](.*?)[\])}]\)?,?|c\((.*)\)")
@@ -44,7 +49,7 @@ def is_enclosed(cell: Any) -> bool:
     return _inside_brackets(cell) is not None if isinstance(cell, str) else isinstance(cell, tuple | frozenset)
 
 
-def typed_text(cell: Any) -> str | None:
+def _typed_text(cell: Any) -> str | None:
     """A cell as a person typed it, without any brackets around it; or None if it shows where its labels end."""
     if not isinstance(cell, str):
         return None
@@ -60,7 +65,7 @@ def labels_in(cell: Any, separator: str) -> list[Any]:
         return [label for label in cell if label is not None]
     if not isinstance(cell, str):
         return [] if cell is None else [cell]
-    text = typed_text(cell)
+    text = _typed_text(cell)
     if text is None:
         return [item[item.lastindex or 0].strip() for item in _ITEM.finditer(_inside_brackets(cell) or "")]
     if separator == "><":  # Stack Exchange's tags, as in <a><b>
@@ -79,6 +84,38 @@ def _with_initials_joined(pieces: list[str]) -> list[str]:
         else:
             labels.append(piece)
     return labels
+
+
+def labels_mix(cells: list[Any], separator: str) -> bool:
+    """Whether the labels that open some lists come later in others."""
+    lists = [labels for cell in cells if (labels := labels_in(cell, separator))]
+    later = {label for labels in lists for label in labels[1:]}
+    return sum(labels[0] in later for labels in lists) > _MIXING * len(lists)
+
+
+def separators_in(cells: list[Any], are_lists: bool) -> list[str]:
+    """What may separate the labels within these cells, the likeliest first. "" leaves them whole."""
+    texts = [text for text in map(_typed_text, cells) if text is not None]
+    joined = "\0".join(texts)
+    marks = [mark for mark in _SEPARATORS if mark in joined and (are_lists or _is_common(mark, texts))]
+    rare = [mark for mark in _RARE_SEPARATORS if joined.count(mark) > len(texts) / 2 and labels_mix(texts, mark)]
+    if marks or rare:
+        return marks or rare
+    whole = "," if (are_lists or not texts) and any(map(is_enclosed, cells)) else ""
+    found = re.search(r" |\+(?<=\w\+)(?=\w)", joined)
+    if not found:
+        return [whole]
+    # A space or a bare plus is often part of a name, unless the pieces are numbers or single letters.
+    pieces = [piece for text in texts if found[0] in text for piece in re.split("[ +]+", text)]
+    if all(map(str.isdecimal, pieces)):
+        return [found[0]]
+    return [found[0], whole] if max(map(len, pieces)) == 1 else [whole, found[0]]
+
+
+def _is_common(mark: str, texts: list[str]) -> bool:
+    counts = [text.count(mark) for text in texts]
+    are_names = mark == "," and counts.count(1) > _NAMING * len(counts) and not labels_mix(texts, mark)
+    return len(counts) - counts.count(0) > _LISTING * len(counts) and not are_names
 
 
 def split_cells(table: Table, cells: Ints, separator: str) -> tuple[ObjectWords, Ints, Ints]:

@@ -15,10 +15,15 @@ from .options import column_list, offer
 from .table import Table
 
 
+def _chosen(table: Table, labelled: bool) -> list[int]:
+    said = [position for column in column_list(table.options.columns) for position in table.span(column)]
+    return said or list(range(labelled, table.width))
+
+
 def _body(table: Table) -> tuple[Ints, list[Any] | None, list[Any] | None]:
     """(the cells, the rows' labels, the columns' labels)"""
     codes, labelled = table.grid(), Grid(table).labelled
-    columns = list(map(table.position, column_list(table.options.columns))) or list(range(labelled, table.width))
+    columns = _chosen(table, labelled)
     rows = list(table.words.labels(codes[:, 0])) if labelled else None
     tops = [table.header[at] for at in columns] if table.header and len(table.header) == table.width else None
     note(f"{'labels' if labelled else 'no labels'} in the first column")
@@ -83,7 +88,7 @@ def labelled_matrix(array: Floats, rows: list[Any] | None, tops: list[Any] | Non
 
 
 def read_entries(table: Table) -> EntryContents:
-    columns = list(map(table.position, column_list(table.options.columns))) or list(range(table.has_index, table.width))
+    columns = _chosen(table, table.has_index)
     if len(columns) < 3:
         raise table.error("an entry needs at least two indices and a value")
     codes = table.grid()[:, columns]

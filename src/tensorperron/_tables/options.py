@@ -43,30 +43,10 @@ class ReadOptions(NamedTuple):
     directed: bool | None = None
 
 
-class Reading(NamedTuple):
-    """One way to read a table, as a named tuple.
-
-    Attributes
-    ----------
-    options : dict
-        The keywords that make `read` take the table in this way.
-    meaning : str
-        A sentence that says what this reading gives.
-    """
-
-    options: dict[str, Any]  # keywords for `read`
-    meaning: str
-
-
 def column_list(columns: Any) -> list[Any]:
     if isinstance(columns, str):
         return columns.split(",")
     return [] if columns is None else list(columns) if isinstance(columns, Iterable) else [columns]
-
-
-def is_open_range(column: Any) -> bool:
-    """As "2:", which stands for all the columns from position 2 on."""
-    return isinstance(column, str) and column.endswith(":") and column[:-1].isdecimal()
 
 
 def _flag(name: str, value: Any) -> str:

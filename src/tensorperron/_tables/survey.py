@@ -10,15 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import InvalidInputError, collecting, note
-from .._base.text import counted
+from .._base.text import abridged, counted
 from .candidates import Candidates
-from .columns import abridged, listing
+from .columns import listing
 from .contents import Contents, DirectedContents, EdgeContents, EntryContents
 from .edges import read_labels
-from .faults import HINT, Fault, reasons_in, score
 from .margins import framed, with_padding
 from .matrices import read_entries, read_incidence, read_matrix
-from .options import LAYOUTS, Reading, option
+from .options import LAYOUTS
 from .plan import Plan
 from .table import Table
 
@@ -27,116 +26,82 @@ _MOST_TRIED = 20
 
 
 class Trial(NamedTuple):
-    reading: Reading
+    options: dict[str, Any]  # keywords for `read`
+    meaning: str
     contents: Contents
-    faults: list[Fault]
-    notes: list[str]
-    warnings: list[str]
+    reasons: list[str]  # what it leaves unexplained
 
 
 class Survey:
     def __init__(self, raw: Table, expects_matrix: bool = False) -> None:
         self._raw = raw
-        with np.errstate(invalid="ignore"):  # an infinite cell is named later, if it is used as a number
-            self.candidates = Candidates(framed(raw), expects_matrix)
-            self.ranked = self.candidates.ranked()
-        if not self.ranked:
-            is_directed = self.candidates.is_directed or self.candidates.has_tail_and_head
+        self.candidates = candidates = Candidates(framed(raw))
+        self.plans = candidates.ranked(expects_matrix)
+        if not self.plans:
+            is_directed = candidates.is_directed or candidates.has_tail_and_head
             needs = "two columns, the tail's and then the head's" if is_directed else "a column of nodes"
             raise raw.error(f"these options leave no way to read the table: the edges need {needs}")
-        self.plan, self.faults = self.ranked[0]
-        self.table = with_padding(self.candidates.table, self.plan)
-
-    @property
-    def reasons(self) -> list[str]:
-        """Why the best plan may not be what the user meant."""
-        return [doubt.reason for doubt in self.table.doubts] + reasons_in(self.faults)
-
-    @property
-    def is_open(self) -> bool:
-        """Whether the best plan has a fault to tell, or another plan has none."""
-        return bool(reasons_in(self.faults)) or not all(reasons_in(faults) for _, faults in self.ranked[1:])
+        self.plan = self.plans[0]
+        self.table = with_padding(candidates.table, self.plan)
+        self._kept = {name: value for doubt in self.table.doubts for name, value in doubt.kept.items()}
+        # The options that confirm whatever has been guessed. A rival with no fault to tell leaves the plan open too.
+        is_open = self.plan.reasons or not all(plan.reasons for plan in self.plans[1:])
+        self.guesses = self._kept | (candidates.options_for(self.plan) if is_open else {})
 
     def carry_out(self) -> Contents:
         """The best plan. The table's cells are overwritten."""
         table, plan = self.table, self.plan
-        shown = abridged([name or "(index)" for name in table.names])
         note(f"layout {plan.layout} ({'a member of a group in each row' if plan.keys else LAYOUTS[plan.layout]})")
-        note(f"header {shown}" if table.header else "no header")
+        note(f"header {abridged([name or '(index)' for name in table.names])}" if table.header else "no header")
         if plan.layout.startswith("incidence"):
             return read_incidence(table, transposed=plan.layout != "incidence")
-        if not plan.members:
-            return read_matrix(table) if plan.layout == "matrix" else read_entries(table)
-        for code in table.missing_marks:
-            table.cells[table.cells == code] = 0
-            note(f"{table.words.text(code)!r} taken as an empty cell")
-        contents = read_labels(table, plan)
-        if plan.layout == "edges" and len(plan.members) == table.widths[1] == 2 and not table.header:
-            note(f"so a graph: for pairs of a node and an edge, give {option('layout', 'memberships')}")
-        return contents
-
-    def _kept_options(self) -> dict[str, Any]:
-        return {name: value for doubt in self.table.doubts for name, value in doubt.kept.items()}
-
-    def settling_options(self) -> dict[str, Any]:
-        """Those that confirm whatever has been guessed."""
-        return self._kept_options() | (self.candidates.options_for(self.plan) if self.is_open else {})
+        if plan.members:
+            return read_labels(table, plan)
+        return read_matrix(table) if plan.layout == "matrix" else read_entries(table)
 
     def trials(self, within: int) -> Iterator[Trial]:
-        """Each distinct reading that works, and has no fault to tell or is within so many points of the best.
-
-        An error in the best is raised.
-        """
-        doubts, kept = self.table.doubts, self._kept_options()
-        best = self._try(self.settling_options() or self.candidates.options_for(self.plan))
-        yield best._replace(faults=self.faults)
+        """The best reading, whose errors are raised; then each other that works, and is within so many points of it."""
+        best = self._try(self.guesses or self.candidates.options_for(self.plan), self.plan.reasons)
+        yield best
         attempts = []
-        for doubt in doubts:
-            faults = [*self.faults, Fault(HINT, doubt.reason)]
+        for doubt in self.table.doubts:
             if doubt.other_meaning:
-                yield Trial(Reading(doubt.other, doubt.other_meaning), best.contents, faults, [], [])
+                yield Trial(doubt.other, doubt.other_meaning, best.contents, [doubt.reason])
             else:
-                attempts.append((kept | doubt.other, faults))
-        rivals = [(plan, faults) for plan, faults in self.ranked[1:] if not reasons_in(faults)]
-        others = [(plan, faults) for plan, faults in self.ranked[1:_MOST_TRIED] if reasons_in(faults)]
-        for plan, faults in rivals + [other for other in others if score(other[1]) <= score(self.faults) + within]:
-            attempts.append((kept | self.candidates.options_for(plan), faults))
-        seen = [best]
-        for options, faults in attempts:
+                attempts.append((self._kept | doubt.other, [doubt.reason]))
+        others = [plan for plan in self.plans[1:] if not plan.reasons]
+        others += [
+            plan for plan in self.plans[1:_MOST_TRIED] if plan.reasons and plan.score <= self.plan.score + within
+        ]
+        attempts += [(self._kept | self.candidates.options_for(plan), plan.reasons) for plan in others]
+        seen = [best.contents]
+        for options, reasons in attempts:
             try:
-                trial = self._try(options)
+                with collecting():
+                    trial = self._try(options, reasons)
             except InvalidInputError:
                 continue
-            if not is_degenerate(trial.contents) and not any(_are_alike(trial, other) for other in seen):
-                seen.append(trial)
-                yield trial._replace(faults=faults)
+            if not is_degenerate(trial.contents) and not any(_are_equal(trial.contents, other) for other in seen):
+                seen.append(trial.contents)
+                yield trial
 
-    def _try(self, options: dict[str, Any]) -> Trial:
+    def _try(self, options: dict[str, Any], reasons: list[str]) -> Trial:
         """Read a copy of the table as a caller would who gave these options too."""
         origin = copy.copy(self._raw.origin)
         origin.options = origin.options._replace(**options)
-        with collecting() as (notes, warnings):
-            survey = Survey(dataclasses.replace(self._raw, origin=origin, codes=self._raw.codes.copy()))
-            # Another header, say, may raise a new question, which the options must settle too.
-            further = {name: value for name, value in survey.settling_options().items() if name not in options}
-            if further:
-                return self._try(options | further)
-            contents = survey.carry_out()
-        return Trial(Reading(options, _meaning(survey.plan, contents)), contents, [], notes, warnings)
+        survey = Survey(dataclasses.replace(self._raw, origin=origin, codes=self._raw.codes.copy()))
+        if survey.guesses.keys() - options.keys():  # another header, say, may raise a new question
+            return self._try(options | survey.guesses | options, reasons)
+        contents = survey.carry_out()
+        return Trial(options, _meaning(survey.plan, contents), contents, reasons)
 
 
 def is_degenerate(contents: Contents) -> bool:
     return isinstance(contents, EdgeContents) and contents.sizes.max(initial=0) < 2
 
 
-def _are_alike(first: Trial, second: Trial) -> bool:
-    """Whether they give the same edges, and from the same columns."""
-    if first.reading.meaning.partition(" of ")[2] != second.reading.meaning.partition(" of ")[2]:
-        return False
-    if type(first.contents) is not type(second.contents):
-        return False
-    pairs: Iterator[Any] = zip(first.contents, second.contents, strict=True)
-    return all(np.array_equal(*pair) for pair in pairs if any(isinstance(part, np.ndarray) for part in pair))
+def _are_equal(first: Any, second: Any) -> bool:
+    return type(first) is type(second) and all(map(np.array_equal, first, second))
 
 
 def _meaning(plan: Plan, contents: Contents) -> str:

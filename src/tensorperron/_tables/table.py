@@ -129,12 +129,13 @@ class Table:
         grid[np.arange(self.width, dtype=np.int64) < self.sizes[:, None]] = self.cells
         return grid
 
-    def position(self, column: Any) -> int:
-        """Of a column that the caller gives by name, or by its position from 0."""
+    def span(self, column: Any) -> range:
+        """The positions that the caller means by a name, by a position from 0, or by "2:" for all from there on."""
         if isinstance(column, str) and column in self.names:
-            return self.names.index(column)
-        if str(column).isdecimal() and int(column) < self.width:
-            return int(column)
+            column = self.names.index(column)
+        start = str(column).removesuffix(":")
+        if start.isdecimal() and int(start) < self.width:
+            return range(int(start), self.width if str(column).endswith(":") else int(start) + 1)
         known = f"they are {', '.join(self.names[:20])}" if self.header else f"give {option('header', True)} for names"
         raise self.error(f"there is no column {column!r} among the {self.width}; {known}")
 

@@ -13,7 +13,7 @@ from .._centrality.ranking import Ranking
 from .._centrality.scores import nodes_of
 from .._result import Result
 from .._tables.options import flags
-from .._tables.reading import Explanation
+from ..io.explaining import Explanation
 from .measures import Parameter
 
 # A wide table has a reason for each column that is left out.
@@ -86,7 +86,7 @@ def _for_json(record: dict[str, object]) -> dict[str, object]:
 def readings(explanation: Explanation, is_json: bool) -> str:
     """What each column of a table is like, and the ways to read it."""
     if is_json:
-        found = [{**each.reading._asdict(), "doubts": each.reasons} for each in explanation.readings]
+        found = [{**reading._asdict(), "doubts": reasons} for reading, reasons in explanation.readings]
         return json.dumps({"columns": explanation.columns, "readings": found})
     lines = ["columns:", *(f"  {column}" for column in explanation.columns)] if explanation.columns else []
     lines.append("readings, the likeliest first:")

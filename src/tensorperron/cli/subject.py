@@ -12,9 +12,8 @@ from .._base.errors import InvalidInputError
 from .._hypergraph.directed import DirectedHypergraph, directed_edges_of
 from .._hypergraph.hypergraph import Hypergraph, edges_of
 from .._tables.options import ReadOptions
-from .._tables.reading import Explanation
 from ..io import read
-from ..io.explaining import explain
+from ..io.explaining import Explanation, explain
 from ..tensors.tensor import Tensor
 from .directions import has_direction, require_direction, with_directions_reversed, without_directions
 from .flags import is_given

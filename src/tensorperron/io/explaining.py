@@ -3,14 +3,38 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._base.errors import InvalidInputError, collecting
+from .._tables.columns import Column, Columns, listing
+from .._tables.faults import trait_of
 from .._tables.frames import Frame, frame_table
-from .._tables.options import Origin, Reading, ReadOptions
-from .._tables.reading import ExplainedReading, Explanation, explained
+from .._tables.options import Origin, ReadOptions
+from .._tables.plan import CLEAR, STRONG
+from .._tables.survey import Survey
+from .._tables.table import Table
 from . import FORMATS, frame_in, locate, read_located
 from .source import Source
+
+
+class Reading(NamedTuple):
+    """One way to read a table, as a named tuple.
+
+    Attributes
+    ----------
+    options : dict
+        The keywords that make `read` take the table in this way.
+    meaning : str
+        A sentence that says what this reading gives.
+    """
+
+    options: dict[str, Any]
+    meaning: str
+
+
+class Explanation(NamedTuple):
+    columns: list[str]  # what each is like
+    readings: list[tuple[Reading, list[str]]]  # each with what it leaves unexplained
 
 
 def readings(path: Any, format: str | None = None, **options: Any) -> list[Reading]:
@@ -54,7 +78,7 @@ def readings(path: Any, format: str | None = None, **options: Any) -> list[Readi
     >>> tp.read(io.BytesIO(text), **best.options).edges
     [('tea', 'bun'), ('bun', 'jam')]
     """
-    return [each.reading for each in explain(path, format, options).readings]
+    return [reading for reading, _ in explain(path, format, options).readings]
 
 
 def explain(path: Any, format: str | None, given: dict[str, Any]) -> Explanation:
@@ -63,12 +87,33 @@ def explain(path: Any, format: str | None, given: dict[str, Any]) -> Explanation
     options = ReadOptions(**given)
     with collecting():
         if (frame := frame_in(path, options)) is not None:
-            return explained(frame_table(Origin("the data frame", options), Frame.of(frame)))
+            return _explained(frame_table(Origin("the data frame", options), Frame.of(frame)))
         source, format = locate(Source(path, options), format)
         module = import_module(f".{FORMATS[format][0]}", __package__)
         with source.naming_errors():
             table = module.table(source) if hasattr(module, "table") else None
             if table is not None:
-                return explained(table)
+                return _explained(table)
         meaning = repr(read_located(source, format)).strip("<>")
-    return Explanation([], [ExplainedReading(Reading({"format": format}, f"a {meaning}"), [])])
+    return Explanation([], [(Reading({"format": format}, f"a {meaning}"), [])])
+
+
+def _explained(table: Table) -> Explanation:
+    survey = Survey(table)
+    columns = survey.candidates.columns
+    # Far enough to reach a plain graph's directed reading, and a matrix's reading as edges.
+    trials = survey.trials(within=STRONG + CLEAR if survey.plan.members else 3 * STRONG)
+    readings = [(Reading(trial.options, trial.meaning), trial.reasons) for trial in trials]
+    return Explanation([_description(column, columns) for column in columns], readings)
+
+
+def _description(column: Column, columns: Columns) -> str:
+    sharing = tuple(other for other in columns if other is not column and column.shares_labels(other))
+    evidence = {
+        f"lists split at {column.separator!r}": column.separator,
+        "a few categories": column.has_few_categories and not column.is_constant,
+        "repeats in runs": column.in_runs and not column.is_constant,
+        f"shares labels with {listing(sharing) if sharing else ''}": sharing,
+        trait_of(column, columns).description: True,
+    }
+    return f"{column}: {'; '.join([column.kind.value, *filter(evidence.get, evidence)])}"
