@@ -177,6 +177,12 @@ def test_refusals(text, options, words):
         read(text, **options)
 
 
+@pytest.mark.parametrize("mark", [";", " + ", " "])
+def test_reactions_of_numbered_species(mark):
+    text = "reactants\tproducts\n7\t5,3\n3\t1,6\n4\t1,7\n".replace(",", mark)
+    assert read(text).edges == [(("7",), ("5", "3")), (("3",), ("1", "6")), (("4",), ("7", "1"))]
+
+
 def test_a_third_column_of_numbers_is_mentioned():
     with pytest.warns(UserWarning, match="weights='last'"):
         assert read("a,b,2\nb,a,1\n", layout="tail-head").weights.tolist() == [2, 1]

@@ -146,6 +146,9 @@ def test_edges_of_one_node_each_are_refused():
         ("e1(a,b,c),\ne2 (c,d),\ne3(b,d,e).\n", ["abc", "cd", "bde"]),
         ("Time,id1,id2\n20,1,2\n20,2,3\n40,1,2\n", ["12", "23", "12"]),
         ("id,email_id,person_id\n1,1,3\n2,1,2\n3,2,3\n4,3,1\n5,3,2\n", ["32", "3", "12"]),
+        ("user,movie,rating,timestamp\n1,p,4,1260759144\n1,q,2,1260759179\n2,q,4,1260759182\n2,r,5,1260759182\n"
+         "3,p,3,1260759190\n3,q,1,1260759191\n", ["13", "123", "2"]),
+        ("person_id,org_id,src,source_id\na,x,web,S1\nb,x,web,S1\nb,y,web,S1\nc,y,web,S1\n", ["ab", "bc"]),
         ("name,part_1,part_2,x,y,z\np,a,b,1,0,0\nq,b,c,1,1,0\nr,c,a,1,1,1\n", ["ab", "bc", "ca"]),
     ],
 )  # fmt: skip
@@ -173,6 +176,12 @@ def test_a_comma_in_a_name_makes_no_list():
 def test_forms_that_are_not_read_are_named(text, words):
     with pytest.raises(tp.InvalidInputError, match=words):
         read(text)
+
+
+def test_entries_whose_indices_have_different_ranges_are_no_edges():
+    with pytest.raises(tp.InvalidInputError, match=r"not cubical.*dim=3"):
+        read("i,j,value\n3,1,2\n1,2,4\n")
+    assert read("i,j,value\n3,1,2\n1,2,4\n", dim=3).to_dense().tolist() == [[0, 4, 0], [0, 0, 0], [2, 0, 0]]
 
 
 def test_signs_are_not_dropped_in_silence():

@@ -50,7 +50,7 @@ def split_diagonal(A: Any, diagonal: Any, sign: int) -> tuple[Tensor, Floats]:
 
 def _has_tails_and_heads(A: Any) -> bool:
     """Any other data frame is a matrix here, whose entries may have either sign."""
-    return is_frame(A) and side_columns(list(map(str, Frame.of(A).names)), TAIL_HEAD) is not None
+    return is_frame(A) and bool(side_columns(list(map(str, Frame.of(A).names)), TAIL_HEAD))
 
 
 def _split_entries(indices: Ints, values: Floats, dim: int, sign: int) -> tuple[Tensor, Floats]:

@@ -12,12 +12,13 @@ import numpy as np
 
 from .columns import Column, Columns, Kind, describe, determines, pools_of
 from .directions import direction_faults, lists_both_ways, side_separators, stated_directions
-from .faults import faults_of, trait_of
+from .faults import faults_of
 from .names import REACTION, TAIL_HEAD, WEIGHTS, Role, side_columns, stem_of
 from .options import column_list
 from .plan import FATAL, Plan
 from .shapes import numeric_plans
 from .table import Table
+from .traits import trait_of
 
 # Of the columns that could be a key, members or weights, only the likeliest are tried, or a wide table would be slow.
 _MOST_TRIED = 5
@@ -33,8 +34,7 @@ class Candidates:
         self.is_grouped = options.group_by is not None or str(options.layout).startswith("memberships")
         self.is_directed = options.directed or options.layout == "tail-head"
         self.is_layout_said = self.is_grouped or options.layout is not None or options.directed is not None
-        self.has_tail_and_head = side_columns(table.names, TAIL_HEAD) is not None
-        columns = describe(table, by_position=self.is_grouped or self.is_directed or self.has_tail_and_head)
+        columns = describe(table, by_position=self.is_grouped or self.is_directed or table.has_tail_and_head)
         self.columns = columns[:-1] if options.weights == "ignore" and len(columns) > 1 else columns
         self.weight = self._named_weight() if options.weights is None else self._said_weight()
         self.free = tuple(column for column in self.columns if column is not self.weight and not column.is_index)
@@ -47,7 +47,7 @@ class Candidates:
             return [Plan(options.layout)]
         takes_labels = self.is_layout_said or (options.columns, options.split, options.weights) != (None, None, None)
         plans, doubts = (
-            ([], ()) if takes_labels or self.has_tail_and_head else numeric_plans(self.columns, expects_matrix)
+            ([], ()) if takes_labels or self.table.has_tail_and_head else numeric_plans(self.columns, expects_matrix)
         )
         if doubts and (doubts[0].points >= FATAL or len(self.columns) > _MOST_NARROW):
             return sorted([*plans, Plan("edges", doubts, self.free)], key=lambda plan: plan.score)
@@ -115,7 +115,7 @@ class Candidates:
         nodes = tuple(column for column in self.free if column.role is Role.NODE)
         named = [column for column in self.free if column.is_named]
         stems = dict.fromkeys(stem_of(column.name) for column in named)
-        pools = [nodes + beyond, nodes] if len(nodes) > 1 else []
+        pools = [nodes + beyond, nodes]
         pools += [tuple(column for column in named if stem_of(column.name) == stem) for stem in stems]
         return [pool for pool in pools + pools_of(self.free) if len(pool) > 1 or (pool == beyond and not named)]
 
@@ -123,8 +123,8 @@ class Candidates:
         if self.options.columns is not None:
             return [self._said(self.options.columns)]
         free, split = self.free, self.options.split
-        sides = tuple(column for column in free if column.position in (side_columns(self.table.names) or ()))
-        if side_columns(self.table.names) and (self.has_tail_and_head or self.is_directed):
+        sides = tuple(column for column in free if column.position in self.table.sides)
+        if self.table.sides and (self.table.has_tail_and_head or self.is_directed):
             return [sides] if len(sides) == 2 else []
         if split:
             marked = [(column,) for column in free if any(split in str(value) for value in column.values)]
@@ -138,8 +138,7 @@ class Candidates:
     def _row_plans(self) -> Iterator[Plan]:
         weights = [self.weight]
         if self.weight is None and self.options.weights is None and self.options.columns is None:
-            full = [c for c in self.free if c.is_numeric and len(c.filled) == len(c.cells) and not c.is_rest]
-            weights += [column for column in full if column.numbers.min() >= 0][-_MOST_TRIED:]
+            weights += [column for column in self.free if column.is_full and column.numbers.min() >= 0][-_MOST_TRIED:]
         for members, weight in itertools.product(() if self.is_grouped else self._member_sets(), weights):
             if members and weight not in members:
                 for plan in self._directions(Plan("edges", members=members, weight=weight)):
@@ -204,20 +203,22 @@ class Candidates:
             if len(pair) != 2:
                 raise self.table.error(f"memberships need two columns, the node's and the edge's, not {len(pair)}")
             return [(pair[:1], pair[1:]) if is_transposed else (pair[1:], pair[:1])]
-        has_edge_rows = self.is_layout_said or self.has_tail_and_head or len(members) > 1 or (members and options.split)
+        has_edge_rows = (
+            self.is_layout_said or self.table.has_tail_and_head or len(members) > 1 or (members and options.split)
+        )
         if has_edge_rows and not keys:
             return []
 
         singles = [c for c in self.columns if c.position >= 0 and not c.is_rest and c is not self.weight]
         singles = [c for c in singles if c.kind in (Kind.TEXT, Kind.INTEGER, Kind.TIME) and c.role is not Role.AMOUNT]
-        singles = [column for column in singles if not column.is_constant or column in nodes + edges]
+        singles = [column for column in singles if not column.is_constant or column.role is Role.NODE]
         key_sets = [keys] if keys else [edges] * is_named + _likely_keys(singles)
         member_sets = [members] if members else _likely_members(singles) + ([*self._pools(), self.free] if keys else [])
         return list(itertools.product(key_sets, member_sets))
 
 
 def _likely_members(columns: list[Column]) -> list[Columns]:
-    members = [column for column in columns if not column.says_time and not column.is_index]
+    members = [column for column in columns if not (column.says_time or column.is_index or column.counts_rows)]
     members.sort(key=lambda c: (c.role not in (Role.NODE, Role.MEMBER), c.has_few_categories, c.is_numeric))
     return [(member,) for member in members[:_MOST_TRIED]]
 
@@ -227,7 +228,7 @@ def _likely_keys(columns: list[Column]) -> list[Columns]:
     repeating = [column for column in columns if not column.is_unique and not column.holds_lists]
     repeating.sort(key=lambda c: (c.role not in (Role.EDGE, Role.GROUP), c.has_few_categories, not c.in_runs))
     keys: list[Columns] = [(key,) for key in repeating[:_MOST_TRIED]]
-    time = next((column for column in repeating if column.says_time), None)
+    time = next((column for column in repeating if column.kind is Kind.TIME), None)
     return keys + [(*key, time) for key in keys if time and not determines(key, time)]
 
 

@@ -59,13 +59,14 @@ class Column:
         self.name = "" if is_rest else "".join(table.names[position:][:1])
         self.is_named = not DEFAULT.fullmatch(self.name)
         self.role = role_of(self.name)
-        if ENDPOINT.fullmatch(self.name) and len(list(filter(ENDPOINT.fullmatch, table.names))) == 1:
-            self.role = None  # a "source" with no target says where a record is from
+        if ENDPOINT.fullmatch(self.name) or position in table.sides:  # a lone "source" says where a record is from
+            self.role = Role.NODE if position in table.sides else None
         may_have_gaps = position > 1 or self.is_named or table.padded  # elsewhere, NA is likelier to be a label
         self.filled = filled = cells[cells != 0]
         for mark in table.missing_marks if may_have_gaps else ():
             self.filled = filled = filled[filled != mark]
 
+        self.is_full = len(filled) == len(cells) and not is_rest
         self.labels, counts = np.unique(filled, return_counts=True)
         self.is_unique = len(counts) == len(filled)
         self.is_constant = len(counts) == 1 < len(filled)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .columns import Columns
 from .lists import separators_in
-from .names import REACTION, TAIL_HEAD, side_columns
+from .names import REACTION, side_columns
 from .plan import CLEAR, HINT, STRONG, WEAK, Fault, Plan
 from .words import DIGITS
 
@@ -22,7 +22,7 @@ def stated_directions(columns: Columns) -> set[bool]:
     if types & {"directed", "undirected"}:
         return {value == "directed" for value in types}
     table = columns[0].table
-    return {True} if side_columns(table.names, TAIL_HEAD) or any(map(_SAYS_DIRECTED.match, table.preamble)) else set()
+    return {True} if table.has_tail_and_head or any(map(_SAYS_DIRECTED.match, table.preamble)) else set()
 
 
 def lists_both_ways(columns: Columns) -> bool:
@@ -41,11 +41,10 @@ def lists_both_ways(columns: Columns) -> bool:
 def direction_faults(plan: Plan, stated: set[bool], is_mirrored: bool) -> Iterator[Fault]:
     """For a caller who has not said whether the edges are directed."""
     names = [column.name for column in plan.members]
-    has_tail_and_head = side_columns(names, TAIL_HEAD) is not None
     is_directed = plan.layout == "tail-head"
     if len(stated) > 1:
         yield Fault(HINT, "some edges are marked as directed, and others are not")
-    if is_mirrored and not has_tail_and_head:
+    if is_mirrored and not plan.members[0].table.has_tail_and_head:
         points = CLEAR if is_directed and not stated else WEAK
         yield Fault(HINT if plan.merges_opposites else points, "every pair is listed both ways")
     elif is_directed and plan.split and side_columns(names):

@@ -124,7 +124,7 @@ class _Row:
             return {"the usual words, alone": (_LIKELY, not self.at and roles > max(len(names) / 2, 1))}
         is_pool = len(pools_of(columns)) < len(columns)
         could_be_an_edge = (is_pool and len(names) < _MANY_NAMES) or len(names) < body.widths[1]
-        if len(names) < body.widths[0] or words.are_numbers(self.codes).any() or (could_be_an_edge and not all_are_new):
+        if words.are_numbers(self.codes).any() or (could_be_an_edge and not all_are_new):
             return {}
 
         pairs = list(zip(names, columns, strict=False))
@@ -141,7 +141,7 @@ class _Row:
             "the usual words": (_LIKELY, rows > 1 and roles >= len(names) / 2),
             "a word above lists": (_LIKELY, any(c.holds_lists and c.separator not in name for name, c in pairs)),
             "numbered names": (_LIKELY, len(set(stems)) < len(stems) and looks_unlike),
-            "new words above old": (_LIKELY, is_wide and not is_pool and rows > 3 and chance_of_new_labels < _UNLIKELY),
+            "new words above old": (_LIKELY, is_wide and rows > 3 and chance_of_new_labels < _UNLIKELY),
             "the only isolated edge": (_POSSIBLE, is_isolated and (body.padded or body.widths[0] == len(names))),
             "and it has a usual word": (_POSSIBLE, is_isolated and roles),
         }

@@ -24,12 +24,13 @@ _ASIDE = re.compile(r"\(.*\)")  # as in "subunits (UniProt IDs)"
 _LABEL = re.compile(r"ids?|names?|label|title|description|no|number|code|key")
 _TIME = re.compile(r"t|ts|time|timestamp|timeset|date|datetime|year|month|week|day|when")
 _AMOUNT = re.compile(
-    r"quantity|qty|price|cost|amount|rating|size|length|distance|duration|rate|total|votes|age|count|ordering|rank"
+    r"quantity|qty|price|cost|amount|rating|size|length|distance|duration|rate|total|votes|age|count|rank|"
+    r"ordering|sequence"
 )
 _GROUP = re.compile(
     r"(?:basket|transaction|order|invoice|receipt|session|film|movie|scene|episode|paper|article|publication|doi|"
     r"committee|board|company|organi[sz]ation|team|club|course|class|event|meeting|project|bill|complex|pathway|"
-    r"recipe|playlist|thread|post|question|email|message|reaction|rxn|community|circle|group|set)s?"
+    r"recipe|playlist|thread|post|question|email|message|reaction|rxn|trip|org|community|circle|group|set)s?"
 )
 _MEMBER = re.compile(
     r"(?:product|actor|cast|character|author|artist|person|people|director|player|student|participant|sponsor|user|gene|"
@@ -107,14 +108,14 @@ SOURCE_TARGET = (
 )
 
 
-def side_columns(names: list[str], *kinds: tuple[re.Pattern[str], re.Pattern[str]]) -> tuple[int, int] | None:
+def side_columns(names: list[str], *kinds: tuple[re.Pattern[str], re.Pattern[str]]) -> tuple[int, ...]:
     """The columns of the tail and the head, if exactly one has each name. By default any kind of names will do."""
     for sides in kinds or (TAIL_HEAD, REACTION, SOURCE_TARGET):
         tails, heads = ([at for at, name in enumerate(names) if side.fullmatch(name)] for side in sides)
         if len(tails) == len(heads) == 1:
             return tails[0], heads[0]
-    return None
+    return ()
 
 
 def names_two_sides(names: list[str]) -> bool:
-    return side_columns(names) is not None
+    return bool(side_columns(names))

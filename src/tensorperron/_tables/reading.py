@@ -57,7 +57,7 @@ def frame_contents(thing: Any, options: ReadOptions, expects_matrix: bool = Fals
         # A large matrix would be slow to take through a table.
         is_labelled_alike = frame.row_labels is not None and set(frame.row_labels) == set(names)
         texts = list(map(str, names))
-        has_known_names = any(map(is_known, texts)) or side_columns(texts, TAIL_HEAD) is not None
+        has_known_names = any(map(is_known, texts)) or side_columns(texts, TAIL_HEAD)
         is_asked_for = expects_matrix and frame.row_labels is None and not has_known_names
         if options == ReadOptions() and (is_labelled_alike or is_asked_for):
             array = real_array(np.column_stack(frame.columns), "the data frame")

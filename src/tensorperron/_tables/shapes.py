@@ -16,6 +16,8 @@ from .table import Table
 _MOST_FLAWS = 0.1
 # A matrix of this many rows seldom has an empty diagonal by chance.
 _LOOPLESS_ROWS = 5
+# As "row" and "col". Longer names beside a value are those of nodes.
+_LONGEST_INDEX_NAME = 3
 _BARE = "a table of 0 and 1 with no labels does not say what its rows and columns stand for"
 _EDGE_NAME = re.compile(r"(?i)(?:e|h|(?:hyper)?edge|group)[ _.-]?\d+")
 
@@ -99,12 +101,13 @@ def _entries_plans(columns: Columns) -> list[Plan]:
     repeating = (ordered[:, 1:] == ordered[:, :-1]).any(axis=1).mean()
     numbers = [values.table.words.numbers[index.holds] for index in indices]
     largest = [int(column.max(initial=0)) for column in numbers]
-    reason = "its rows may be a tensor's entries, or edges"
-    if min(largest) < max(largest):
-        dim = max(largest) + any(0 in column for column in numbers)
-        return [Plan("entries", (Fault(STRONG + CLEAR, reason),), dim=dim)]
     is_headed = values.name.lower() in ("val", "value", "values", "data")
+    is_headed &= all(len(stem_of(index.name)) <= _LONGEST_INDEX_NAME for index in indices)
     repeats_beside_decimals = repeating and (values.kind is Kind.NUMBER or values.has_points)
-    if (is_headed and all(len(stem_of(c.name)) < 4 for c in indices)) or (repeats_beside_decimals and len(indices) > 2):
-        return [Plan("entries")]
-    return [Plan("entries", (Fault(HINT if repeats_beside_decimals or repeating > 0.5 else STRONG, reason),))]
+    dim = None if min(largest) == max(largest) else max(largest) + any(0 in column for column in numbers)
+    if is_headed or (repeats_beside_decimals and len(indices) > 2 and not dim):
+        return [Plan("entries", dim=dim)]
+    points = HINT if repeats_beside_decimals or repeating > 0.5 else STRONG
+    if dim:  # the indices have different ranges
+        points = STRONG + CLEAR
+    return [Plan("entries", (Fault(points, "its rows may be a tensor's entries, or edges"),), dim=dim)]

@@ -38,7 +38,7 @@ class Survey:
         self.candidates = candidates = Candidates(framed(raw))
         self.plans = candidates.ranked(expects_matrix)
         if not self.plans:
-            is_directed = candidates.is_directed or candidates.has_tail_and_head
+            is_directed = candidates.is_directed or candidates.table.has_tail_and_head
             needs = "two columns, the tail's and then the head's" if is_directed else "a column of nodes"
             raise raw.error(f"these options leave no way to read the table: the edges need {needs}")
         self.plan = self.plans[0]

@@ -11,6 +11,7 @@ import numpy as np
 from .._base.checks import require_memory
 from .._base.errors import InvalidInputError
 from .._base.types import Floats, Ints
+from .names import TAIL_HEAD, side_columns
 from .numerals import loose_number, with_points
 from .options import Origin, ReadOptions, option
 from .words import NUMERAL, Words
@@ -56,6 +57,15 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         return ["" if name is None else str(name) for name in self.header or []]
+
+    @cached_property
+    def sides(self) -> tuple[int, ...]:
+        """The two columns that the header calls the ends of an edge, such as "from" and "to", if there are such."""
+        return side_columns(self.names)
+
+    @cached_property
+    def has_tail_and_head(self) -> bool:
+        return bool(side_columns(self.names, TAIL_HEAD))
 
     @property
     def cells(self) -> Ints:

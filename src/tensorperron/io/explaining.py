@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from .._base.errors import InvalidInputError, collecting
 from .._tables.columns import Column, Columns, listing
-from .._tables.faults import trait_of
 from .._tables.frames import Frame, frame_table
 from .._tables.options import Origin, ReadOptions
 from .._tables.plan import CLEAR, STRONG
 from .._tables.survey import Survey
 from .._tables.table import Table
+from .._tables.traits import trait_of
 from . import FORMATS, frame_in, locate, read_located
 from .source import Source
 
