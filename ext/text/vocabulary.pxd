@@ -22,6 +22,7 @@ cdef struct Waiting:
     const uint8_t *text
     Py_ssize_t length
     Key key
+    uint64_t home  # the key's hash
     int32_t *code  # where its number is to go
     bint quoted
 

@@ -61,13 +61,21 @@ cdef uint8_t kind_of(const uint8_t *text, Py_ssize_t length) noexcept:
     return kind
 
 
+cdef inline uint64_t four_bytes(const uint8_t *text) noexcept:
+    return text[0] | <uint32_t>text[1] << 8 | <uint32_t>text[2] << 16 | <uint32_t>text[3] << 24
+
+
 cdef inline uint64_t as_number(const uint8_t *text, Py_ssize_t length) noexcept:
-    """Up to CHUNK bytes as one number. Nothing is read past their end."""
-    cdef uint64_t number = 0
-    cdef Py_ssize_t at
-    for at in range(length):
-        number = number << 8 | text[at]
-    return number
+    """Up to CHUNK bytes as one number, with the first lowest. Nothing is read past their end.
+
+    The reads overlap, and a byte that is read twice lands in the same place. A loop's end would be mispredicted.
+    """
+    if length >= 4:
+        return four_bytes(text) | four_bytes(text + length - 4) << 8 * (length - 4)
+    if length == 0:
+        return 0
+    cdef Py_ssize_t middle = length >> 1
+    return text[0] | <uint64_t>text[middle] << 8 * middle | <uint64_t>text[length - 1] << 8 * (length - 1)
 
 
 cdef inline Key key_of(const uint8_t *text, Py_ssize_t length) noexcept:
@@ -124,13 +132,14 @@ cdef class Vocabulary:
         code[0] = 0
         if key.head == 0:  # the empty word, which has no slot
             return 0
-        cdef uint64_t home = home_of(key) & self.mask
-        prefetch(self.slots + home)
+        cdef uint64_t home = home_of(key)
+        prefetch(self.slots + (home & self.mask))
         prefetch(self.slots + ((home + 2) & self.mask))  # where a search mostly ends
         cdef Waiting *word = self.queue + self.queued
         word.text = text
         word.length = length
         word.key = key
+        word.home = home
         word.code = code
         word.quoted = quoted
         self.queued += 1
@@ -145,10 +154,10 @@ cdef class Vocabulary:
         # A long word is compared with its text, which takes two more looks into memory: those are started early too.
         if self.count > CACHED and self.queue[0].length > SHORT:
             for at in range(self.queued):
-                slot = self.slots + (home_of(self.queue[at].key) & self.mask)
+                slot = self.slots + (self.queue[at].home & self.mask)
                 prefetch(self.starts + slot.code)
             for at in range(self.queued):
-                slot = self.slots + (home_of(self.queue[at].key) & self.mask)
+                slot = self.slots + (self.queue[at].home & self.mask)
                 prefetch(self.text + self.starts[slot.code])
         for at in range(self.queued):
             self.queue[at].code[0] = self.find(self.queue + at)
@@ -157,7 +166,7 @@ cdef class Vocabulary:
 
     cdef int32_t find(self, Waiting *word) except -1:
         """The word's number, which is the next one if the word is new."""
-        cdef uint64_t at = home_of(word.key) & self.mask
+        cdef uint64_t at = word.home & self.mask
         cdef Slot *slot = self.slots + at
         while slot.key.head:
             if slot.key.head == word.key.head and slot.key.tail == word.key.tail:
