@@ -31,6 +31,26 @@ def edge_list(path: Path, megabytes: int, kind: str) -> Path:
     return path
 
 
+def table_shapes(folder: Path, rows: int) -> Iterator[tuple[str, Path]]:
+    """Tables of several shapes, on one node for every twenty rows. The last three are read with a warning."""
+    rng = np.random.default_rng(0)
+    a, b, c = (rows // 20 * rng.random((3, rows)) ** 2).astype(int)
+    groups, half = np.arange(rows) // 4, rows // 2
+    shapes = {
+        "pairs": ("", "{} {}", a, b),
+        "triples": ("", "{},{},{}", a, b, c),
+        "source, target, weight": ("source,target,weight\n", "{},{},{:.3f}", a, b, rng.random(rows)),
+        "node, edge": ("node,edge\n", "{},{}", a, groups),
+        "pairs and a bare count": ("", "{} {} {}", a, b, rng.integers(1, 4, rows)),
+        "pairs both ways": ("", "{}\t{}", np.r_[a[:half], b[:half]], np.r_[b[:half], a[:half]]),
+        "paper, author": ("paper,author\n", "p{},a{}", groups, a),
+    }
+    for at, (name, (header, line, *columns)) in enumerate(shapes.items()):
+        path = folder / f"{rows}-{at}.txt"
+        path.write_text(header + "".join(map(f"{line}\n".format, *(column.tolist() for column in columns))))
+        yield name, path
+
+
 def edge_lists() -> Iterator[Row]:
     """Edge lists"""
     with tempfile.TemporaryDirectory() as folder:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from tests import public_data
 
-from .files import edge_list
+from .files import edge_list, table_shapes
 from .harness import Row, describe_machine, show
 
 # Runs the work for a twentieth of a second each time that it is asked, and prints the median time.
@@ -108,6 +108,18 @@ def reading() -> Iterator[Case]:
             yield Case(name, "", f"tp.read({str(path)!r}).nodes", 15)
 
 
+def tables() -> Iterator[Case]:
+    """Tables with no options, with the target against commit df8c5a2"""
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (10**6, 20_000, 200):
+            for name, path in table_shapes(Path(folder), rows):
+                yield Case(f"{name}, {rows:,} rows", "", f"tp.read({str(path)!r})")
+        for kind in ("integer", "text"):
+            yield Case(
+                f"20 MB of groups, {kind} labels", "", f"tp.read({str(edge_list(Path(folder, kind), 20, kind))!r})"
+            )
+
+
 def mixed_sizes() -> Iterator[Case]:
     """Real hypergraphs with edges of mixed sizes"""
     files = {
@@ -136,7 +148,7 @@ def large_packed() -> Iterator[Case]:
 
 
 SECTIONS: dict[str, Callable[[], Iterator[Case]]] = {
-    section.__name__: section for section in (common, small, reading, mixed_sizes, large_packed)
+    section.__name__: section for section in (common, small, reading, tables, mixed_sizes, large_packed)
 }
 
 if __name__ == "__main__":
