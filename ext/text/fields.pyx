@@ -354,3 +354,36 @@ def gather_members(int32_t[::1] codes, const int64_t[::1] offsets, Py_ssize_t bo
                     filled += 1
             size_of[row] = filled - first
     return np.asarray(codes)[:filled], sizes, words[:nodes]
+
+
+def group_rows(const int32_t[::1] keys, Py_ssize_t bound):
+    """A stable counting sort of rows by their keys: (the rows, where each group's begin).
+
+    The groups come as their keys first appear. Rows whose key is 0 are left out.
+    """
+    check_indices(keys, bound)
+    cdef Py_ssize_t count = keys.shape[0]
+    all_rows = np.empty(count, np.int64)
+    all_offsets = np.empty(min(count, bound) + 1, np.int64)
+    cdef int64_t[::1] rows = all_rows
+    cdef int64_t[::1] offsets = all_offsets
+    # For each key: minus its number of rows, until its group is placed; and then where its next row goes.
+    cdef int64_t[::1] place = np.zeros(bound, np.int64)
+    cdef Py_ssize_t groups = 0
+    cdef Py_ssize_t row
+    cdef int32_t key
+    with nogil:
+        for row in range(count):
+            place[keys[row]] -= 1
+        offsets[0] = 0
+        for row in range(count):
+            key = keys[row]
+            if key == 0:
+                continue
+            if place[key] < 0:
+                offsets[groups + 1] = offsets[groups] - place[key]
+                place[key] = offsets[groups]
+                groups += 1
+            rows[place[key]] = row
+            place[key] += 1
+    return all_rows[:offsets[groups]], all_offsets[:groups + 1]

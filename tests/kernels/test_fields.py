@@ -24,7 +24,8 @@ def outputs(module, *arguments):
         module.gather_members(codes.copy(), offsets, len(kinds)),
     )
     words = module.decode_words(text, starts, codes)
-    return [words, codes, offsets, lines, text, starts, kinds, counts, skipped, numbers, *members]
+    groups = module.group_rows(codes, len(kinds))
+    return [words, codes, offsets, lines, text, starts, kinds, counts, skipped, numbers, *members, *groups]
 
 
 @settings(max_examples=1500)
@@ -44,6 +45,11 @@ def test_the_reference_keeps_no_break_spaces_and_splits_at_hashes():
     for text, delimiter, words in (("\xa0a\xa0 ,b", ",", ["\xa0a\xa0", "b"]), ("a # b", "#", ["a", "b"])):
         for module in (kernels, reference):
             assert outputs(module, text.encode(), ord(delimiter), 1, 0)[0] == words
+
+
+def test_groups_come_as_their_keys_first_appear():
+    rows, offsets = kernels.group_rows(np.array([3, 1, 0, 3, 2, 1, 3], np.int32), 4)
+    assert (rows.tolist(), offsets.tolist()) == ([0, 3, 6, 1, 5, 4], [0, 3, 5, 6])
 
 
 def test_what_csv_writes_is_read_back(rng):

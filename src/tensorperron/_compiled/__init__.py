@@ -20,7 +20,7 @@ from .directed import DirectedKernel
 from .directed_values import DirectedValues
 from .directed_wide import directed_contract_wide, directed_jacobian_factors
 from .elimination import Elimination
-from .fields import gather_members, split_fields
+from .fields import gather_members, group_rows, split_fields
 from .fused_loop import FusedLoop, history_of
 from .graph import is_small_and_irreducible, join_rows, strong_components
 from .homogenised import HomogenisedKernel
@@ -84,6 +84,7 @@ __all__ = [
     "extremes",
     "gather_members",
     "group_by_size",
+    "group_rows",
     "history_of",
     "instruction_set",
     "instruction_sets",

@@ -17,9 +17,10 @@ from .._foreign.directed import is_directed_hypergraph
 from .._foreign.graphs import Graph, foreign_graph, is_graph
 from .._foreign.hypergraphs import hypergraph_parts
 from .._foreign.packages import package_of
+from .._kernels import kernels
 from .._kernels.scans import entry_range, name_entry
 from .._tables.contents import Contents, DirectedContents, EdgeContents, MatrixContents
-from .._tables.edges import gathered, grouped
+from .._tables.edges import gathered
 from .._tables.frames import is_frame
 from .._tables.matrices import incidence_contents
 from .._tables.options import Origin, ReadOptions
@@ -194,7 +195,7 @@ def contents_of_pairs(nodes: Any, edges: Any) -> EdgeContents:
         raise InvalidInputError(f"pair {missing[0]} has no node or no edge: it holds None, NaN or an empty string")
     words.count(codes := grid[~padding].ravel())
     table = Table(Origin("the pairs", ReadOptions()), words, codes, np.arange(0, len(codes) + 1, 2, dtype=np.int64))
-    rows, offsets = grouped(table.column(1), len(words))
+    rows, offsets = kernels.group_rows(table.column(1), len(words))
     return gathered(table, table.column(0)[rows], offsets, None)
 
 

@@ -65,7 +65,7 @@ def read_matrix(table: Table) -> MatrixContents:
     if codes.shape[0] != codes.shape[1]:
         raise table.error(f"a matrix must be square, and this has shape {codes.shape}; or give {offer('incidence')}")
     if not table.header and table.widths[0] < table.widths[1]:
-        raise table.error("the row is shorter than the others", int(np.diff(table.offsets).argmin()))
+        raise table.error("the row is shorter than the others", int(table.sizes.argmin()))
     is_mark = np.isnan(table.words.numbers[codes]) & ~np.isnan(array := table.words.entries[codes])
     if (codes == 0).any():
         table.origin.warn("the matrix has empty cells, which were taken as 0")

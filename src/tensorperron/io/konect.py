@@ -11,7 +11,8 @@ from .._base.errors import note
 from .._base.types import Floats
 from .._foreign.hypergraphs import INCIDENCE_WEIGHTS
 from .._hypergraph.hypergraph import Hypergraph, hypergraph_from
-from .._tables.edges import gathered, grouped
+from .._kernels import kernels
+from .._tables.edges import gathered
 from .._tables.options import option
 from .._tables.table import Table
 from .._tables.text import text_table
@@ -77,7 +78,7 @@ def _bipartite(source: Source, table: Table, values: Floats | None) -> Hypergrap
         note("bipartite, so nodes on the left and edges on the right")
     if values is not None:  # a count of 0 is no membership
         nodes, edges, values = nodes[values > 0], edges[values > 0], values[values > 0]
-    rows, offsets = grouped(edges, len(table.words))
+    rows, offsets = kernels.group_rows(edges, len(table.words))
     weights = None
     if values is not None:
         weights = values[rows[offsets[:-1]]]

@@ -39,7 +39,7 @@ from .structure import (
     tile_rows,
     upper_triangle,
 )
-from .text import decode_words, gather_members, parse_numerals, split_fields
+from .text import decode_words, gather_members, group_rows, parse_numerals, split_fields
 from .update import advance, extremes, measure, normalise, scaled_residual, widen
 
 __all__ = [
@@ -79,6 +79,7 @@ __all__ = [
     "extremes",
     "gather_members",
     "group_by_size",
+    "group_rows",
     "history_of",
     "instruction_set",
     "is_ascending",

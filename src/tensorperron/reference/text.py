@@ -180,6 +180,14 @@ def gather_members(codes: Ints, offsets: Ints, bound: int) -> tuple[Ints, Ints, 
     return np.array(members, np.int32), np.array(sizes, np.int32), np.array(list(node_of), np.int32)
 
 
+def group_rows(keys: Ints, bound: int) -> tuple[Ints, Ints]:
+    groups: dict[int, list[int]] = {}
+    for row in np.flatnonzero(keys).tolist():
+        groups.setdefault(int(keys[row]), []).append(row)
+    rows = np.array(list(itertools.chain.from_iterable(groups.values())), np.int64)
+    return rows, np.cumsum([0, *map(len, groups.values())], dtype=np.int64)
+
+
 def decode_words(text: bytes, starts: Ints, codes: Ints) -> list[str]:
     words = text.decode().split("\0")
     return [words[code] for code in codes.tolist()]
