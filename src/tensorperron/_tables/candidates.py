@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 import os
 from collections.abc import Iterator
@@ -39,24 +38,26 @@ class Candidates:
         self.weight = self._named_weight() if options.weights is None else self._said_weight()
         self.free = tuple(column for column in self.columns if column is not self.weight and not column.is_index)
         self.directions = stated_directions(self.columns)
-        self.lists_both_ways = functools.cache(lists_both_ways)
 
-    def ranked(self, expects_matrix: bool) -> list[Plan]:
-        options = self.options
+    def ranked(self, expects_matrix: bool, lists_all: bool) -> list[Plan]:
+        """Once a plan has no fault, only those that rival it are scored to the end, unless all are to be listed."""
+        options, table = self.options, self.table
         if options.layout in ("matrix", "incidence", "incidence-transposed", "entries"):
             return [Plan(options.layout)]
-        takes_labels = self.is_layout_said or (options.columns, options.split, options.weights) != (None, None, None)
+        has_options = self.is_layout_said or (options.columns, options.split, options.weights) != (None, None, None)
         plans, doubts = (
-            ([], ()) if takes_labels or self.table.has_tail_and_head else numeric_plans(self.columns, expects_matrix)
+            ([], ()) if has_options or table.has_tail_and_head else numeric_plans(self.columns, expects_matrix)
         )
         if doubts and (doubts[0].points >= FATAL or len(self.columns) > _MOST_NARROW):
             return sorted([*plans, Plan("edges", doubts, self.free)], key=lambda plan: plan.score)
         traits = {column: trait_of(column, self.columns) for column in self.columns}
+        is_settled = False
         for plan in dict.fromkeys(itertools.chain(self._row_plans(), self._group_plans())):
-            faults = (*doubts, *faults_of(plan, traits))
-            if not self.is_layout_said:
-                faults += tuple(direction_faults(plan, self.directions, self._is_mirrored(plan)))
-            plans.append(plan._replace(faults=faults))
+            directions = () if self.is_layout_said else direction_faults(plan, self.directions, self._is_mirrored(plan))
+            faults, kept = itertools.tee(itertools.chain(doubts, directions, faults_of(plan, traits)))
+            if lists_all or not (is_settled and any(fault.reason for fault in faults)):
+                plans.append(plan._replace(faults=tuple(kept)))
+                is_settled |= not plans[-1].score and not plans[-1].reasons
         return sorted(plans, key=lambda plan: plan.score)
 
     def options_for(self, plan: Plan) -> dict[str, Any]:
@@ -82,7 +83,7 @@ class Candidates:
         return "none" if self.weight else None
 
     def _is_mirrored(self, plan: Plan) -> bool:
-        return plan.is_pair and not plan.split and self.lists_both_ways(plan.members)
+        return plan.is_pair and not plan.split and lists_both_ways(plan.members)
 
     def _said(self, option: Any) -> Columns:
         """The columns that an option lists."""
@@ -154,7 +155,7 @@ class Candidates:
         if self.is_directed:
             return [directed]
         can_merge = not self._splits(plan)[0] and self._is_mirrored(plan)
-        can_merge = can_merge and (plan.weight is None or self.lists_both_ways((*plan.members, plan.weight)))
+        can_merge = can_merge and (plan.weight is None or lists_both_ways((*plan.members, plan.weight)))
         merged = [plan._replace(merges_opposites=True)] if can_merge else []
         return merged or [plan] if self.options.directed is False else [directed, *merged, plan]
 

@@ -163,7 +163,7 @@ Columns = tuple[Column, ...]
 def describe(table: Table, by_position: bool) -> Columns:
     """`by_position` says that a short row lacks its last cells, and so does not end in its weight."""
     sample = table.sample(int(np.searchsorted(table.offsets, table.offsets[0] + _SAMPLE_CELLS)))
-    sample = dataclasses.replace(sample, codes=sample.cells.copy(), offsets=sample.offsets - sample.offsets[0])
+    sample = dataclasses.replace(sample, codes=table.codes[: sample.offsets[-1]].copy())
     last = [] if by_position or table.widths[0] == table.widths[1] else _last_cells(table, sample)
     if all(map(DEFAULT.fullmatch, table.names)):
         count = max(min(sample.widths[0] - len(last), _MOST_UNNAMED), min(1 + by_position, table.width))
@@ -177,7 +177,7 @@ def describe(table: Table, by_position: bool) -> Columns:
 
     columns = [Column(table, at, sample.column(at)) for at in range(count)]
     if table.width > count + len(last):
-        places = np.arange(len(sample.cells), dtype=np.int64) - np.repeat(sample.offsets[:-1], sample.sizes)
+        places = np.arange(*sample.offsets[[0, -1]], dtype=np.int64) - np.repeat(sample.offsets[:-1], sample.sizes)
         columns.append(Column(table, count, sample.cells[places >= count], is_rest=True))
     return (*columns, *last)
 
@@ -185,10 +185,10 @@ def describe(table: Table, by_position: bool) -> Columns:
 def _last_cells(table: Table, sample: Table) -> list[Column]:
     """Each row's last cell as a column, if it is set apart from the others. It is then erased from the sample."""
     last = Column(table, -1, sample.column(-1))
-    is_other = np.ones(len(sample.cells), bool)
-    is_other[sample.offsets[1:] - 1] = False
-    is_other[sample.offsets[:-1]] &= not table.has_index
-    others = Column(table, 0, sample.cells[is_other], is_rest=True)
+    rest = dataclasses.replace(sample, codes=sample.codes.copy())
+    for position in (-1, 0) if table.has_index else (-1,):
+        rest.erase(position)
+    others = Column(table, 0, rest.cells, is_rest=True)
     among_text = others.kind is Kind.TEXT and np.isnan(others.numbers).mean() > 1 - _SHARED
     among_integers = others.kind is Kind.INTEGER and (last.kind is Kind.NUMBER or last.has_points > others.has_points)
     stands_out = last.kind is Kind.ATTRIBUTES or (last.is_numeric and (among_text or among_integers))

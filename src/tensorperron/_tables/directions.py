@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .columns import Columns
 from .lists import separators_in
 from .names import REACTION, side_columns
 from .plan import CLEAR, HINT, STRONG, WEAK, Fault, Plan
+from .table import Table
 from .words import DIGITS
 
 _SAYS_DIRECTED = re.compile(r"(?i)\W*directed\b")
@@ -27,10 +29,17 @@ def stated_directions(columns: Columns) -> set[bool]:
 
 def lists_both_ways(columns: Columns) -> bool:
     """Whether each row has its opposite, with the same cell in any third column."""
-    if not np.array_equal(columns[0].holds, columns[1].holds):
-        return False
-    table = columns[0].table
-    tails, heads, *weights = (table.column(column.position) for column in columns)
+    table, positions = columns[0].table, tuple(column.position for column in columns)
+    sums = [table.once(("sum", at), partial(_sum_of, table, at)) for at in positions[:2]]
+    return sums[0] == sums[1] and table.once(("both ways", positions), lambda: _has_opposites(table, positions))
+
+
+def _sum_of(table: Table, position: int) -> int:
+    return int(table.column(position).sum(dtype=np.int64))
+
+
+def _has_opposites(table: Table, positions: tuple[int, ...]) -> bool:
+    tails, heads, *weights = map(table.column, positions)
     rows = np.minimum(tails, heads).astype(np.int64) * len(table.words) + np.maximum(tails, heads)
     if weights:
         rows = rows * len(table.words) + weights[0]

@@ -70,8 +70,12 @@ def read_labels(table: Table, plan: Plan) -> EdgeContents | DirectedContents:
     nodes, sizes, _, labels = contents = gathered(table, codes, offsets, weights)
     if plan.layout != "tail-head":
         return contents
-    in_tail = np.repeat(np.tile([True, False], len(cells)), sizes)
-    return DirectedContents(nodes[in_tail], sizes[0::2], nodes[~in_tail], sizes[1::2], weights, labels)
+    in_tail = np.tile([True, False], len(cells))
+    if plan.split or len(nodes) < len(sizes):  # otherwise each side has one node
+        in_tail = np.repeat(in_tail, sizes)
+    return DirectedContents(
+        nodes.compress(in_tail), sizes[0::2], nodes.compress(~in_tail), sizes[1::2], weights, labels
+    )
 
 
 def _check_row_lengths(table: Table, plan: Plan) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .columns import Column, Kind, determines, distinct_rows, listing
 from .names import NODE, Role
-from .plan import CLEAR, FATAL, HINT, STRONG, WEAK, Fault, Plan
+from .plan import CLEAR, FATAL, HINT, STRONG, WEAK, Fault, Plan, Signs, points_of
 from .pools import pool_faults
 from .traits import RISING, Trait
 
@@ -40,12 +40,12 @@ def faults_of(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
     for column in traits if first.role is not Role.NODE else ():
         if column.kind in _UNREAD:
             yield Fault(FATAL, f"the cells of {column} are {column.kind.value}, so {_UNREAD[column.kind]}; or else")
-    if not (plan.split and plan.layout == "tail-head"):
-        yield from _nodes(plan, traits)
     unused = [column for column in traits if column not in (*plan.members, *plan.keys, weight)]
     left_out = sorted((_left_out(column, traits[column], plan) for column in unused), key=lambda fault: -fault.points)
     for rank, fault in enumerate(fault for fault in left_out if fault.points):
         yield fault if rank < _MOST_COUNTED or fault.points > WEAK else fault._replace(points=0)
+    if not (plan.split and plan.layout == "tail-head"):
+        yield from _nodes(plan, traits)
 
 
 def _nodes(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
@@ -125,7 +125,7 @@ def _grouping(plan: Plan) -> Iterator[Fault]:
         yield Fault(HINT, "the table does not say which column has the groups and which the nodes")
     groups, memberships = distinct_rows(*plan.keys), distinct_rows(*plan.keys, member)
     is_whole_table = len(key.cells) == len(key.table)
-    signs = {
+    signs: Signs = {
         "the key has no group's name": (HINT, key.role is not Role.GROUP),
         "the members have no member's name": (HINT, member.role not in (Role.NODE, Role.MEMBER)),
         "the names are the other way round": (WEAK, member.role in (Role.GROUP, Role.EDGE)),
@@ -139,4 +139,4 @@ def _grouping(plan: Plan) -> Iterator[Fault]:
         "key and members share names": (STRONG, key.kind is Kind.TEXT and key.shares_labels(member)),
         "key and members share numbers": (WEAK, not (key.role or member.role) and key.shares_labels(member)),
     }
-    yield Fault(sum(points for points, is_seen in signs.values() if is_seen))
+    yield Fault(points_of(signs))

@@ -16,6 +16,7 @@ from .columns import Column, Kind, look_of, pools_of
 from .grid import Grid
 from .names import INDEX, NUMBERED, TAIL_HEAD, are_known, role_of, side_columns, stem_of
 from .options import column_list
+from .plan import Signs, points_of
 from .table import Table
 from .words import HAS_DIGIT, QUOTED
 
@@ -89,10 +90,10 @@ class _Row:
             return _SURE
         if self.at and 2 * self.is_new.sum() <= len(self.is_new):
             return 0  # the rows above hold labels, and so are no titles
-        signs = self._signs_of_any_row() | self._signs_of_words()
-        return sum(points for points, is_seen in signs.values() if is_seen)
+        points = points_of(self._signs_of_words())
+        return points if points >= _SURE else points + points_of(self._signs_of_any_row())
 
-    def _signs_of_any_row(self) -> dict[str, tuple[int, object]]:
+    def _signs_of_any_row(self) -> Signs:
         body, count = self.body, len(self.codes)
         spans_the_rows = 1 < body.widths[1] <= count
         has_row_labels = spans_the_rows and (body.has_row_names or self.words.are_numbers(body.column(0)).all())
@@ -109,7 +110,7 @@ class _Row:
             "a matrix's labels": (_SURE, spans_the_rows and self._tops_a_matrix),
         }
 
-    def _signs_of_words(self) -> dict[str, tuple[int, object]]:
+    def _signs_of_words(self) -> Signs:
         body, names, words = self.body, self.names, self.words
         if not self.is_new.any() or (all(map(NUMBERED.fullmatch, names)) and self._has_numbered_labels):
             return {}  # as in the edges "node1,node2" and "node2,node3"
@@ -175,14 +176,16 @@ class _Row:
 
     @property
     def _tops_a_matrix(self) -> bool:
-        if len(set(self.names)) < len(self.names) or len(self.body) < 2:
+        names = self.names
+        if len(set(names)) < max(len(names), 3) or len(self.body) < 2:
             return False
-        grid = Grid(dataclasses.replace(self.table.between(self.at + 1, len(self.table)), header=self.names))
+        rows = self.table.between(self.at + 1, self.at + 1 + _ROWS + len(names))  # enough to show if it is square
+        grid = Grid(dataclasses.replace(rows, header=names))
         if grid.labelled:
-            has_labels = grid.labels_match or (grid.marks_memberships and not set(self.names[1:]) <= {"0", "1"})
+            has_labels = grid.labels_match or (grid.marks_memberships and not set(names[1:]) <= {"0", "1"})
             return grid.numeric and has_labels and not self.words.are_numbers(self.codes[0])
         is_adjacency = grid.square and not grid.values.diagonal().any()
-        return grid.numeric and len(self.names) > 2 and grid.repeats and (grid.binary or is_adjacency)
+        return grid.numeric and grid.repeats and (grid.binary or is_adjacency)
 
 
 def _is_connected(body: Table) -> bool:

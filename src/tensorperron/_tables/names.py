@@ -71,10 +71,6 @@ def role_of(name: str) -> Role | None:
     return None
 
 
-def names_a_weight(name: str) -> bool:
-    return role_of(name) is Role.WEIGHT
-
-
 def is_known(name: str) -> bool:
     return role_of(name) in (Role.NODE, Role.EDGE, Role.WEIGHT) or bool(NUMBERED.fullmatch(name))
 
@@ -110,12 +106,8 @@ SOURCE_TARGET = (
 
 def side_columns(names: list[str], *kinds: tuple[re.Pattern[str], re.Pattern[str]]) -> tuple[int, ...]:
     """The columns of the tail and the head, if exactly one has each name. By default any kind of names will do."""
-    for sides in kinds or (TAIL_HEAD, REACTION, SOURCE_TARGET):
-        tails, heads = ([at for at, name in enumerate(names) if side.fullmatch(name)] for side in sides)
-        if len(tails) == len(heads) == 1:
-            return tails[0], heads[0]
+    for tail, head in kinds or (TAIL_HEAD, REACTION, SOURCE_TARGET):
+        tails = list(filter(tail.fullmatch, names))
+        if len(tails) == 1 and len(heads := list(filter(head.fullmatch, names))) == 1:
+            return names.index(tails[0]), names.index(heads[0])
     return ()
-
-
-def names_two_sides(names: list[str]) -> bool:
-    return bool(side_columns(names))

@@ -11,6 +11,14 @@ from .lists import is_enclosed, labels_in
 HINT, WEAK, CLEAR, STRONG, FATAL = 1, 2, 4, 8, 1000
 
 
+# What is looked for, with its points and whether it is seen.
+Signs = dict[str, tuple[int, object]]
+
+
+def points_of(signs: Signs) -> int:
+    return sum(points for points, is_seen in signs.values() if is_seen)
+
+
 class Fault(NamedTuple):
     points: int
     reason: str = ""  # must be told to the user. A fault with none only says that a plan is less usual

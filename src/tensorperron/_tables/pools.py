@@ -8,7 +8,7 @@ import numpy as np
 
 from .columns import Column, Columns, Kind, listing, pools_of, recurrence_in
 from .names import Role, stem_of
-from .plan import CLEAR, HINT, STRONG, WEAK, Fault
+from .plan import CLEAR, HINT, STRONG, WEAK, Fault, Signs, points_of
 
 # Fewer cells than this show nothing of a column.
 _LEAST_CELLS = 3
@@ -83,12 +83,12 @@ def _unlike_ids(column: Column, others: Columns) -> Iterator[Fault]:
     are_rows_sorted, rows = (steps > 0).all() or (steps < 0).all(), len(rest)
     # The values that it has, as a share of those that a column of nodes could have had in so many rows.
     share = column.holds.sum() / min(int((others[0].holds | others[1].holds).sum()), rows)
-    signs = {
+    signs: Signs = {
         "it alone is written as 2.0": (STRONG, column.has_points and not any(other.has_points for other in others)),
         "it alone repeats a node of its row": (WEAK, (rest == own).mean() > _CLASHING and np.diff(np.sort(rest)).all()),
         "it alone is out of order": (WEAK, not are_rows_sorted and rows > _LEAST_CELLS and (np.diff(rest) >= 0).all()),
         "it has few values": (WEAK, not are_rows_sorted and rows >= 2 * _LEAST_CELLS and share <= 1 / 2),
         "it has very few values": (WEAK, not are_rows_sorted and rows >= 2 * _LEAST_CELLS and share <= 1 / 4),
     }
-    if points := sum(points for points, is_seen in signs.values() if is_seen):
+    if points := points_of(signs):
         yield Fault(points, f"the numbers in {column} are unlike those of the other columns")

@@ -33,10 +33,10 @@ class Trial(NamedTuple):
 
 
 class Survey:
-    def __init__(self, raw: Table, expects_matrix: bool = False) -> None:
+    def __init__(self, raw: Table, expects_matrix: bool = False, lists_all: bool = False) -> None:
         self._raw = raw
         self.candidates = candidates = Candidates(framed(raw))
-        self.plans = candidates.ranked(expects_matrix)
+        self.plans = candidates.ranked(expects_matrix, lists_all)
         if not self.plans:
             is_directed = candidates.is_directed or candidates.table.has_tail_and_head
             needs = "two columns, the tail's and then the head's" if is_directed else "a column of nodes"

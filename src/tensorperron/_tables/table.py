@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -46,6 +47,7 @@ class Table:
     missing_marks: tuple[int, ...] = ()  # the codes of words such as NA
     doubts: tuple[Doubt, ...] = ()
     padded: bool = False  # whether the text gives every row the same number of cells
+    facts: dict[Any, Any] = field(default_factory=dict)  # shared by the tables that are made from this one
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -78,8 +80,14 @@ class Table:
     @cached_property
     def widths(self) -> tuple[int, int]:
         """Of the shortest row and the longest."""
-        sizes = self.sizes
-        return (int(sizes.min()), int(sizes.max())) if len(sizes) else (0, 0)
+        return self.once("widths", lambda: _extremes(self.sizes))
+
+    def once(self, name: Any, find: Callable[[], Any]) -> Any:
+        """A fact that takes a pass over these rows, and that each trial of the table would find again."""
+        key = name, self.offsets[0], len(self)
+        if key not in self.facts:
+            self.facts[key] = find()
+        return self.facts[key]
 
     @property
     def width(self) -> int:
@@ -177,3 +185,7 @@ class Table:
         plain = with_points(self.origin, "\n".join(words.texts(used)), self.delimiter == ";")
         numbers[used] = [loose_number(word.replace(",", "?")) for word in plain.split("\n")][: len(used)]
         return numbers
+
+
+def _extremes(sizes: Ints) -> tuple[int, int]:
+    return (int(sizes.min()), int(sizes.max())) if len(sizes) else (0, 0)

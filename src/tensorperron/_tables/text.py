@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import re
 from typing import Any
 
 from .._base.errors import InvalidInputError, note
 from .._base.text import counted
 from .._kernels import kernels
-from .names import is_known, names_two_sides
+from .names import is_known, side_columns
 from .numerals import is_number
 from .options import Origin, option
 from .table import Table
@@ -23,6 +24,7 @@ _NUMBER_APART = re.compile(r"((?:[^\s,;]*[,;] ?)*[^\s,;]+)\s+([-+.\deE]+)")
 # NetworkX's attributes after a pair of nodes, and a line that is one list.
 _ATTRIBUTES = re.compile(r"[^{]*[^\s{][\s,;]+\{(?:['\"].*)?\}\s*")
 _LIST = re.compile(r"\s*([\[({])[^\[\]{}]*[\])}],?\s*")
+_MOVIELENS = re.compile(r"\d+::[^\t]+::[^\t]+$")
 _NAMED_LINES = (r" *([^,;:\n]+): ([^:\n]*)", r" *([^,;()\n]+)\(([^()\n]*)\)[,.]? *")
 # The splitter's codes for delimiters that are no single byte, and for how much to take as a comment.
 _SPECIAL_DELIMITERS = {" ": 0, "any": 256}
@@ -44,7 +46,7 @@ def text_table(origin: Origin, data: bytes) -> Table:
     comments = _comment_rule(origin, lines)
     comment = _PLAIN_COMMENT if comments == _PLAIN_COMMENTS else _COMMENT
     data_lines = {number: line for number, line in lines.items() if not (comments and comment.match(line))}
-    sample = {number: _QUOTED.sub("q", line).strip(" ") for number, line in data_lines.items()}
+    sample = {at: (_QUOTED.sub("q", line) if '"' in line else line).strip(" ") for at, line in data_lines.items()}
     opener = _opener(list(sample.values()))
     if opener:
         sample = {number: line.partition(opener)[0].strip(" ") for number, line in sample.items()}
@@ -108,8 +110,7 @@ def _opener(sample: list[str]) -> str:
     """The bracket, if any, from which a field runs to the line's end."""
     if sample and all(map(_ATTRIBUTES.fullmatch, sample)):
         return "{"
-    lists = [_LIST.fullmatch(line) for line in sample]
-    if sample and all(lists) and not any(re.search(r"\)[\s,;]*\(", line) for line in sample):
+    if sample and all(map(_LIST.fullmatch, sample)) and not any(re.search(r"\)[\s,;]*\(", line) for line in sample):
         return sample[0].lstrip()[0]
     return ""
 
@@ -123,32 +124,30 @@ def _given_delimiter(delimiter: Any) -> str:
 
 def _delimiter_between_sides(comment: str, lines: list[str]) -> str | None:
     """The delimiter of a header that names a tail and a head, whose cells may hold more of some other mark."""
-    candidates = [comment, *lines[:_MOST_LINES_TO_A_HEADER]]
-    for at, header in enumerate(candidates):
-        for mark in "\t;,| ":
-            names = [name.strip(" \"'") for name in _fields(header, mark)]
-            if not names_two_sides(names):
-                continue
-            rows = (_fields(_QUOTED.sub("q", line), mark) for line in lines[at:])
+    for (at, header), mark in itertools.product(enumerate([comment, *lines[:_MOST_LINES_TO_A_HEADER]]), "\t;,| "):
+        names = header.split(None if mark == " " else mark)
+        if len(names) > 1 and side_columns([name.strip(" \"'") for name in names]):
+            rows = (_QUOTED.sub("q", line).split(None if mark == " " else mark) for line in lines[at:])
             if any(len(row) == len(names) for row in rows):
                 return mark
     return None
-
-
-def _fields(line: str, mark: str) -> list[str]:
-    return line.split() if mark == " " else line.split(mark)
 
 
 def _find_delimiter(origin: Origin, sample: dict[int, str], data: bytes) -> tuple[str, bytes]:
     """The delimiter, and the text, changed if need be so that one delimiter serves."""
     lines = list(sample.values())
     body = lines[1:] if len(lines) > 2 else lines  # the first line may be a title, with punctuation of its own
-    counts = {mark: sum(mark in line.strip("\t") for line in body) for mark in "\t;,|"}
-    mark = max(counts, key=lambda mark: (counts[mark], *_signs_of_a_delimiter(mark, lines)))
-    if not counts[mark]:
-        if any(" " in line for line in lines):
+    if all(map(_MOVIELENS.match, body or [""])):
+        return "\t", data.replace(b"::", b"\t")
+    text = "".join(body)
+    counts = {mark: sum(mark in line.strip("\t") for line in body) for mark in "\t;,|" if mark in text}
+    if not any(counts.values()):
+        if " " in "".join(lines):
             return " ", data
         return next((mark for mark in "\t;," if mark.encode() in data), " "), data  # mostly lone nodes
+    mark, *rivals = [mark for mark in counts if counts[mark] == max(counts.values())]
+    if rivals:
+        mark = max(mark, *rivals, key=lambda mark: _signs_of_a_delimiter(mark, lines))
     if inner := _mark_before_a_lone_number(origin, lines, body, mark):
         if origin.options.weights in ("last", "ignore"):
             return inner, re.sub(rb"(?m)[ \t]+(\S+)[ \t]*$", inner.encode() + rb"\1", data)
@@ -159,9 +158,7 @@ def _find_delimiter(origin: Origin, sample: dict[int, str], data: bytes) -> tupl
             number,
         )
     # Numbers are no labels with spaces in them, so among numbers every kind of separator separates.
-    if any(re.search(r"\d +\d", line) for line in body if " " in line) and all(
-        re.fullmatch(r"[\d\s,;]*", line) for line in body
-    ):
+    if " " in text and re.fullmatch(r"[\d\s,;]*", text) and re.search(r"\d +\d", "\n".join(body)):
         return " " if origin.options.weights == "last" else "any", data
     return mark, data
 
@@ -169,7 +166,7 @@ def _find_delimiter(origin: Origin, sample: dict[int, str], data: bytes) -> tupl
 def _with_names_apart(origin: Origin, data: bytes, lines: list[str], delimiter: str) -> bytes:
     """If every line is "name: a, b" or "name(a, b)", the name gets a field of its own, apart from the first member."""
     for pattern in _NAMED_LINES if delimiter in ",;" and len(lines) > 1 else ():
-        rows = [found for line in lines if (found := re.fullmatch(pattern, line))]
+        rows: list[Any] = list(itertools.takewhile(bool, map(re.compile(pattern).fullmatch, lines)))
         if len(rows) < len(lines):
             continue
         members = {member.strip() for row in rows for member in row[2].split(delimiter)}

@@ -99,7 +99,7 @@ def explain(path: Any, format: str | None, given: dict[str, Any]) -> Explanation
 
 
 def _explained(table: Table) -> Explanation:
-    survey = Survey(table)
+    survey = Survey(table, lists_all=True)
     columns = survey.candidates.columns
     # Far enough to reach a plain graph's directed reading, and a matrix's reading as edges.
     trials = survey.trials(within=STRONG + CLEAR if survey.plan.members else 3 * STRONG)
