@@ -17,12 +17,17 @@ cdef struct Slot:
     int32_t code    # the word's number
     uint32_t count  # how often it was met
 
+cdef struct Shortcut:
+    int32_t code    # 0 until the word has been found in the table
+    uint32_t count  # how often it was met since
+
 # A word in the queue.
 cdef struct Waiting:
     const uint8_t *text
     Py_ssize_t length
     Key key
     uint64_t home  # the key's hash
+    uint64_t value  # as a whole number
     int32_t *code  # where its number is to go
     bint quoted
 
@@ -30,6 +35,7 @@ cdef struct Waiting:
 @cython.final
 cdef class Vocabulary:
     cdef Slot *slots
+    cdef Shortcut *shortcuts
     cdef uint64_t mask  # the number of slots, a power of two, less one
     cdef uint8_t *text  # the words, each with a zero byte after it
     cdef int64_t *starts

@@ -4,6 +4,7 @@
     starts   0 1       5     8   where each begins, and then where the last ends
     kinds                        a byte of flags for each
     slots                        a hash table with linear probing, from a word's key to its number
+    shortcuts                    the numbers of words such as "42", at their values, to save a search
 
 A large table misses the cache at each word. So words wait in a queue, while their slots are fetched together.
 """
@@ -11,7 +12,7 @@ A large table misses the cache at each word. So words wait in a queue, while the
 cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from libc.math cimport NAN
-from libc.stdint cimport INT32_MAX
+from libc.stdint cimport INT32_MAX, UINT64_MAX
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy, memset
 
@@ -25,6 +26,9 @@ cdef enum:
     CHUNK = 8         # bytes in each half of a key
     SHORT = 15        # bytes that a key holds whole. The top byte stays zero, unlike that of a negated length
     EXACT_DIGITS = 15  # a whole number of this many digits is under 2^53, so a double holds it exactly
+    # Shortcuts are not fetched ahead, so they are given up once they would outgrow the cache.
+    MOST_SHORTCUTS = 1 << 18
+    SHORTCUT_DIGITS = 6  # enough to reach that
     # The table and the arrays start this small, so that a short text costs little, and then double.
     FIRST_SLOTS = 256
     FIRST_ROOM = 64
@@ -95,6 +99,19 @@ cdef inline Key key_of(const uint8_t *text, Py_ssize_t length) noexcept:
     return Key(head=head, tail=<uint64_t>-length)
 
 
+cdef inline uint64_t whole_number(const uint8_t *text, Py_ssize_t length) noexcept:
+    """The value of a word of a few digits with no zero in front, which is its only spelling; or else UINT64_MAX."""
+    cdef uint64_t value = 0
+    cdef Py_ssize_t at
+    if not 0 < length <= SHORTCUT_DIGITS or text[0] == c'0':
+        return UINT64_MAX
+    for at in range(length):
+        if not c'0' <= text[at] <= c'9':
+            return UINT64_MAX
+        value = 10 * value + (text[at] - c'0')
+    return value
+
+
 cdef inline uint64_t home_of(Key key) noexcept:
     """A hash, whose low bits are the slot at which the search for this key begins."""
     return scramble(scramble(scramble(key.head) + key.tail))
@@ -123,11 +140,17 @@ cdef class Vocabulary:
 
     def __dealloc__(self):
         free(self.slots)
+        free(self.shortcuts)
         free(self.text)
         free(self.starts)
         free(self.kinds)
 
     cdef int add(self, const uint8_t *text, Py_ssize_t length, bint quoted, int32_t *code) except -1:
+        cdef uint64_t value = whole_number(text, length) if self.mask < MOST_SHORTCUTS else UINT64_MAX
+        if value <= self.mask and self.shortcuts[value].code:
+            code[0] = self.shortcuts[value].code
+            self.shortcuts[value].count += 1
+            return 0
         cdef Key key = key_of(text, length)
         code[0] = 0
         if key.head == 0:  # the empty word, which has no slot
@@ -140,6 +163,7 @@ cdef class Vocabulary:
         word.length = length
         word.key = key
         word.home = home
+        word.value = value
         word.code = code
         word.quoted = quoted
         self.queued += 1
@@ -151,6 +175,7 @@ cdef class Vocabulary:
         """Number the words in the queue, in order."""
         cdef int at
         cdef Slot *slot
+        cdef Waiting *word
         # A long word is compared with its text, which takes two more looks into memory: those are started early too.
         if self.count > CACHED and self.queue[0].length > SHORT:
             for at in range(self.queued):
@@ -160,7 +185,10 @@ cdef class Vocabulary:
                 slot = self.slots + (self.queue[at].home & self.mask)
                 prefetch(self.text + self.starts[slot.code])
         for at in range(self.queued):
-            self.queue[at].code[0] = self.find(self.queue + at)
+            word = self.queue + at
+            word.code[0] = self.find(word)
+            if word.value <= min(self.mask, <uint64_t>MOST_SHORTCUTS - 1):
+                self.shortcuts[word.value].code = word.code[0]
         self.queued = 0
         return 0
 
@@ -217,6 +245,10 @@ cdef class Vocabulary:
         if self.slots != NULL:
             old_size = self.mask + 1
             mask = 2 * old_size - 1
+        if mask < MOST_SHORTCUTS:
+            self.shortcuts = <Shortcut *>resized(self.shortcuts, old_size * sizeof(Shortcut),
+                                                 (mask + 1) * sizeof(Shortcut))
+            memset(self.shortcuts + old_size, 0, (mask + 1 - old_size) * sizeof(Shortcut))
         cdef Slot *slots = <Slot *>malloc_for_random_access((mask + 1) * sizeof(Slot))
         if slots == NULL:
             raise MemoryError("no memory for the file's labels")
@@ -239,6 +271,8 @@ cdef class Vocabulary:
         cdef uint64_t at
         for at in range(self.mask + 1):  # a free slot adds 0 to word 0
             count[self.slots[at].code] += self.slots[at].count
+        for at in range(min(self.mask + 1, <uint64_t>MOST_SHORTCUTS)):
+            count[self.shortcuts[at].code] += self.shortcuts[at].count
         cdef bytes text = (<char *>self.text)[:self.starts[self.count]]
         starts = np.array(<int64_t[:self.count + 1]>self.starts)
         kinds = np.array(<uint8_t[:self.count]>self.kinds)

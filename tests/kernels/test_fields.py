@@ -2,8 +2,10 @@
 
 import csv
 import io
+from collections import Counter
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -59,6 +61,17 @@ def test_what_csv_writes_is_read_back(rng):
     codes, offsets, _, (text, *_), _ = kernels.split_fields(file.getvalue().encode(), ord(","), 0, 0)
     words = text.decode().split("\0")
     assert [[words[code] for code in row] for row in np.split(codes, offsets[1:-1])] == rows
+
+
+@pytest.mark.parametrize("largest", [300, 70_000, 600_000])
+def test_whole_numbers_are_words_like_any_other(rng, largest):
+    """On both sides of the sizes at which they have shortcuts, and beside other spellings of the same values."""
+    spellings = rng.choice(["{}", "{}", "{}", "0{}", "{}.0", "+{}"], min(4 * largest, 400_000))
+    labels = list(map(str.format, spellings.tolist(), rng.integers(0, largest, len(spellings)).tolist()))
+    codes, _, _, (text, _, _, counts), _ = kernels.split_fields(" ".join(labels).encode(), 0, 0, 0)
+    tally, words = Counter(labels), text.decode().split("\0")
+    assert (words[1:-1], counts[1:].tolist()) == (list(tally), list(tally.values()))
+    assert [words[code] for code in codes.tolist()] == labels
 
 
 def test_labels_of_any_length_that_differ_in_one_byte_stay_apart():
