@@ -27,7 +27,7 @@ cdef enum:
     SHORT = 15        # bytes that a key holds whole. The top byte stays zero, unlike that of a negated length
     EXACT_DIGITS = 15  # a whole number of this many digits is under 2^53, so a double holds it exactly
     # Shortcuts are not fetched ahead, so they are given up once they would outgrow the cache.
-    MOST_SHORTCUTS = 1 << 18
+    MOST_SHORTCUTS = 1 << 17
     SHORTCUT_DIGITS = 6  # enough to reach that
     # The table and the arrays start this small, so that a short text costs little, and then double.
     FIRST_SLOTS = 256
