@@ -12,7 +12,7 @@ from .._base.errors import note
 from .._base.types import Floats, Ints
 from .._foreign.hypergraphs import INCIDENCE_WEIGHTS
 from .._kernels import kernels
-from .columns import Column, Kind, combined, listing
+from .columns import Column, Columns, Kind, combined, listing
 from .contents import DirectedContents, EdgeContents
 from .lists import attribute_weights, split_cells
 from .options import option
@@ -33,25 +33,29 @@ def read_labels(table: Table, plan: Plan) -> EdgeContents | DirectedContents:
     weights = _weights(table, plan.weight)
     if (plan.weight and plan.weight.position < 0) or (table.options.weights == "ignore" and not plan.keys):
         table.erase(-1 if plan.layout == "edges" else table.width - 1)
-    if plan.layout == "edges" and len(plan.members) == table.widths[1] == 2 and not table.header:
-        note(f"so a graph: for pairs of a node and an edge, give {option('layout', 'memberships')}")
     members = plan.members
-    if plan.layout == "edges":  # an edge's nodes keep the order of its row
-        members = tuple(sorted(members, key=lambda column: column.position % table.width))
-    is_open = any(column.is_rest or column.position < 0 for column in members)
-    if (
-        plan.layout == "edges"
-        and not (plan.split or plan.merges_opposites)
-        and (is_open or len(members) == table.width)
-    ):
-        # In place, since this is how the largest files come.
-        for position in set(range(max(column.position for column in members))) - {c.position for c in members}:
-            table.erase(position)
-        return gathered(
-            table, table.cells, table.offsets - table.offsets[0] if table.offsets[0] else table.offsets, weights
-        )
+    if plan.layout == "edges":
+        members = tuple(sorted(members, key=lambda column: column.position % table.width))  # as they are in the row
+        if len(members) == table.widths[1] == 2 and not table.header:
+            note(f"so a graph: for pairs of a node and an edge, give {option('layout', 'memberships')}")
+        ends_the_rows = members[-1].is_rest or members[-1].position < 0 or len(members) == table.width
+        if ends_the_rows and not plan.split and not plan.merges_opposites:
+            return _whole_rows(table, members, weights)
+    return _chosen_cells(table, plan._replace(members=members), weights)
 
-    cells = np.column_stack([table.grid()[:, c.position :] if c.is_rest else table.column(c.position) for c in members])
+
+def _whole_rows(table: Table, members: Columns, weights: Floats | None) -> EdgeContents:
+    """In place, since this is how the largest files come."""
+    used = {column.position for column in members}
+    for position in set(range(max(used))) - used:
+        table.erase(position)
+    offsets = table.offsets - table.offsets[0] if table.offsets[0] else table.offsets
+    return gathered(table, table.cells, offsets, weights)
+
+
+def _chosen_cells(table: Table, plan: Plan, weights: Floats | None) -> EdgeContents | DirectedContents:
+    blocks = [table.grid()[:, c.position :] if c.is_rest else table.column(c.position) for c in plan.members]
+    cells = np.column_stack(blocks)
     if plan.merges_opposites:
         note("each pair once, though it is listed both ways")
         is_kept = cells[:, 0] <= cells[:, 1]
@@ -73,9 +77,8 @@ def read_labels(table: Table, plan: Plan) -> EdgeContents | DirectedContents:
     in_tail = np.tile([True, False], len(cells))
     if plan.split or len(nodes) < len(sizes):  # otherwise each side has one node
         in_tail = np.repeat(in_tail, sizes)
-    return DirectedContents(
-        nodes.compress(in_tail), sizes[0::2], nodes.compress(~in_tail), sizes[1::2], weights, labels
-    )
+    tails, heads = nodes.compress(in_tail), nodes.compress(~in_tail)
+    return DirectedContents(tails, sizes[0::2], heads, sizes[1::2], weights, labels)
 
 
 def _check_row_lengths(table: Table, plan: Plan) -> None:

@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterator
 
 from .columns import Column, Kind, determines, distinct_rows, listing
+from .directions import direction_faults
 from .names import NODE, Role
 from .plan import CLEAR, FATAL, HINT, STRONG, WEAK, Fault, Plan, Signs, points_of
 from .pools import pool_faults
+from .request import Request
 from .traits import RISING, Trait
 
 # Real groups have more members than this on average. A key with fewer only repeats by chance.
@@ -20,50 +22,58 @@ _MOST_COUNTED = 2
 _UNREAD = {Kind.EQUATIONS: "give the tail and the head a column each", Kind.RECORDS: "list only their labels"}
 
 
-def faults_of(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
+def faults_of(plan: Plan, request: Request) -> Iterator[Fault]:
     """For a plan that takes labels from the cells. Whatever the caller has said is no fault."""
-    first, weight, table = plan.members[0], plan.weight, plan.members[0].table
-    options = table.options
+    options, first = request.options, plan.members[0]
+    if not request.is_layout_said:
+        yield from direction_faults(plan, request.directions, request.is_mirrored(plan))
     if options.split is None and options.layout is None:
         yield from _splitting(plan)
-    if plan.keys and options.group_by is None and options.layout is None:
+    if plan.keys and not request.is_grouped:
         yield from _grouping(plan)
-    if weight and options.weights is None and weight.is_numeric and weight.role is not Role.WEIGHT:
-        # Weights mostly follow the nodes, and end a row that has a list.
-        is_early = 0 <= weight.position < (table.width - 1 if plan.split else plan.members[-1].position)
-        points = WEAK + HINT + WEAK * is_early + traits[weight].as_weights
-        yield Fault(points, f"the numbers in {weight} may be weights, or something else")
+    if plan.weight and options.weights is None:
+        yield from _weighting(plan, plan.weight, request.traits[plan.weight])
     if plan.layout == "edges" and plan.members == (first,) and not plan.split and not first.is_rest:
         yield Fault(FATAL, "each edge would have one node") if options.layout is None else Fault(WEAK)
-    if options.columns is not None:
-        return
-    for column in traits if first.role is not Role.NODE else ():
-        if column.kind in _UNREAD:
-            yield Fault(FATAL, f"the cells of {column} are {column.kind.value}, so {_UNREAD[column.kind]}; or else")
-    unused = [column for column in traits if column not in (*plan.members, *plan.keys, weight)]
-    left_out = sorted((_left_out(column, traits[column], plan) for column in unused), key=lambda fault: -fault.points)
-    for rank, fault in enumerate(fault for fault in left_out if fault.points):
-        yield fault if rank < _MOST_COUNTED or fault.points > WEAK else fault._replace(points=0)
-    if not (plan.split and plan.layout == "tail-head"):
-        yield from _nodes(plan, traits)
+    if options.columns is None:
+        yield from _other_columns(plan, request.traits)
+        yield from _nodes(plan, request)
 
 
-def _nodes(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
-    table = plan.members[0].table
+def _weighting(plan: Plan, weight: Column, trait: Trait) -> Iterator[Fault]:
+    if weight.is_numeric and weight.role is not Role.WEIGHT:
+        yield Fault(WEAK + HINT + trait.as_weights, f"the numbers in {weight} may be weights, or something else")
+        if 0 <= weight.position < (weight.table.width - 1 if plan.split else plan.members[-1].position):
+            yield Fault(WEAK)  # weights mostly follow the nodes, and end a row that has a list
+
+
+def _nodes(plan: Plan, request: Request) -> Iterator[Fault]:
+    table = request.table
     members = tuple(member for member in plan.members if member.kind is not Kind.EMPTY)
     if plan.members[-1].is_rest and table.sides:
         yield Fault(HINT, "some rows have more fields than the header")
-    if table.options.weights == "none" and not plan.members[-1].is_named:
+    if request.options.weights == "none" and not plan.members[-1].is_named:
         members = members[:-1]  # the caller has called it a node
-    is_said = plan.is_pair and (table.options.layout or table.options.directed is not None)
-    if len(members) < 2 or is_said or table.has_tail_and_head:
+    are_sides = plan.layout == "tail-head" and (plan.split or table.has_tail_and_head)
+    if len(members) < 2 or are_sides or (plan.is_pair and request.is_layout_said):
         return
     for column in members:
-        if traits[column].as_nodes:
-            yield Fault(traits[column].as_nodes, f"{column} {traits[column].description}, but is taken as nodes")
+        trait = request.traits[column]
+        if trait.as_nodes:
+            yield Fault(trait.as_nodes, f"{column} {trait.description}, but is taken as nodes")
         elif column.is_named and column.role is not Role.NODE and any(other.role is Role.NODE for other in members):
             yield Fault(STRONG, f"the header does not call {column} a node")
     yield from pool_faults(members)
+
+
+def _other_columns(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
+    for column in traits:
+        if column.kind in _UNREAD and plan.members[0].role is not Role.NODE:
+            yield Fault(FATAL, f"the cells of {column} are {column.kind.value}, so {_UNREAD[column.kind]}; or else")
+    unused = [column for column in traits if column not in (*plan.members, *plan.keys, plan.weight)]
+    left_out = sorted((_left_out(column, traits[column], plan) for column in unused), key=lambda fault: -fault.points)
+    for rank, fault in enumerate(fault for fault in left_out if fault.points):
+        yield fault if rank < _MOST_COUNTED or fault.points > WEAK else fault._replace(points=0)
 
 
 def _left_out(column: Column, trait: Trait, plan: Plan) -> Fault:

@@ -10,6 +10,7 @@ from .columns import Columns, Kind
 from .grid import Grid
 from .names import Role, is_known, role_of, stem_of
 from .plan import CLEAR, FATAL, HINT, STRONG, WEAK, Fault, Plan
+from .request import Request
 from .table import Table
 
 # An incidence matrix with a few other cells is flawed. With more, it is a table that has some columns of flags.
@@ -22,9 +23,12 @@ _BARE = "a table of 0 and 1 with no labels does not say what its rows and column
 _EDGE_NAME = re.compile(r"(?i)(?:e|h|(?:hyper)?edge|group)[ _.-]?\d+")
 
 
-def numeric_plans(columns: Columns, expects_matrix: bool) -> tuple[list[Plan], tuple[Fault, ...]]:
+def numeric_plans(request: Request, expects_matrix: bool) -> tuple[list[Plan], tuple[Fault, ...]]:
     """(the plans, the faults that they find with every plan that takes the same cells as labels)"""
-    table = columns[0].table
+    table, options = request.table, request.options
+    takes_labels = any(option is not None for option in (options.columns, options.split, options.weights))
+    if takes_labels or request.is_layout_said or table.has_tail_and_head:
+        return [], ()
     grid = Grid(table)
     reason = "the cells look like a matrix's or a tensor's"
     fault = _matrix_fault(table, grid, expects_matrix)
@@ -32,7 +36,7 @@ def numeric_plans(columns: Columns, expects_matrix: bool) -> tuple[list[Plan], t
     is_incidence = grid.marks_memberships and np.isnan(grid.values).mean() <= _MOST_FLAWS
     if is_incidence and Role.WEIGHT not in map(role_of, table.names):
         return plans + _incidence_plans(table, grid), (Fault(FATAL + WEAK, reason),)
-    plans += _entries_plans(columns)
+    plans += _entries_plans(request.columns)
     return plans, (Fault(2 * STRONG, reason),) if any(plan.score <= WEAK for plan in plans) else ()
 
 

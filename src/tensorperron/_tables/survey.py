@@ -5,24 +5,30 @@ from __future__ import annotations
 import copy
 import dataclasses
 from collections.abc import Iterator
+from itertools import chain, tee
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import InvalidInputError, collecting, note
-from .._base.text import abridged, counted
-from .candidates import Candidates
-from .columns import listing
-from .contents import Contents, DirectedContents, EdgeContents, EntryContents
+from .._base.text import abridged
+from .candidates import group_plans, row_plans
+from .contents import Contents, EdgeContents
 from .edges import read_labels
+from .faults import faults_of
 from .margins import framed, with_padding
 from .matrices import read_entries, read_incidence, read_matrix
+from .offers import meaning_of, options_for
 from .options import LAYOUTS
-from .plan import Plan
+from .plan import FATAL, Plan
+from .request import Request
+from .shapes import numeric_plans
 from .table import Table
 
 # Plans further down are seldom worth a user's time.
 _MOST_TRIED = 20
+# A wider table that looks like a matrix gets only one plan that takes labels, since scoring them all would be slow.
+_MOST_NARROW = 5
 
 
 class Trial(NamedTuple):
@@ -35,18 +41,18 @@ class Trial(NamedTuple):
 class Survey:
     def __init__(self, raw: Table, expects_matrix: bool = False, lists_all: bool = False) -> None:
         self._raw = raw
-        self.candidates = candidates = Candidates(framed(raw))
-        self.plans = candidates.ranked(expects_matrix, lists_all)
+        self.request = request = Request(framed(raw))
+        self.plans = sorted(_scored_plans(request, expects_matrix, lists_all), key=lambda plan: plan.score)
         if not self.plans:
-            is_directed = candidates.is_directed or candidates.table.has_tail_and_head
+            is_directed = request.is_directed or request.table.has_tail_and_head
             needs = "two columns, the tail's and then the head's" if is_directed else "a column of nodes"
             raise raw.error(f"these options leave no way to read the table: the edges need {needs}")
         self.plan = self.plans[0]
-        self.table = with_padding(candidates.table, self.plan)
+        self.table = with_padding(request.table, self.plan)
         self._kept = {name: value for doubt in self.table.doubts for name, value in doubt.kept.items()}
         # The options that confirm whatever has been guessed. A rival with no fault to tell leaves the plan open too.
         is_open = self.plan.reasons or not all(plan.reasons for plan in self.plans[1:])
-        self.guesses = self._kept | (candidates.options_for(self.plan) if is_open else {})
+        self.guesses = self._kept | (options_for(self.plan, request) if is_open else {})
 
     def carry_out(self) -> Contents:
         """The best plan. The table's cells are overwritten."""
@@ -61,7 +67,7 @@ class Survey:
 
     def trials(self, within: int) -> Iterator[Trial]:
         """The best reading, whose errors are raised; then each other that works, and is within so many points of it."""
-        best = self._try(self.guesses or self.candidates.options_for(self.plan), self.plan.reasons)
+        best = self._try(self.guesses or options_for(self.plan, self.request), self.plan.reasons)
         yield best
         attempts = []
         for doubt in self.table.doubts:
@@ -69,11 +75,9 @@ class Survey:
                 yield Trial(doubt.other, doubt.other_meaning, best.contents, [doubt.reason])
             else:
                 attempts.append((self._kept | doubt.other, [doubt.reason]))
-        others = [plan for plan in self.plans[1:] if not plan.reasons]
-        others += [
-            plan for plan in self.plans[1:_MOST_TRIED] if plan.reasons and plan.score <= self.plan.score + within
-        ]
-        attempts += [(self._kept | self.candidates.options_for(plan), plan.reasons) for plan in others]
+        rivals = [plan for plan in self.plans[1:] if not plan.reasons]
+        near = [plan for plan in self.plans[1:_MOST_TRIED] if plan.reasons and plan.score <= self.plan.score + within]
+        attempts += [(self._kept | options_for(plan, self.request), plan.reasons) for plan in rivals + near]
         seen = [best.contents]
         for options, reasons in attempts:
             try:
@@ -91,9 +95,28 @@ class Survey:
         origin.options = origin.options._replace(**options)
         survey = Survey(dataclasses.replace(self._raw, origin=origin, codes=self._raw.codes.copy()))
         if survey.guesses.keys() - options.keys():  # another header, say, may raise a new question
-            return self._try(options | survey.guesses | options, reasons)
+            return self._try(options | survey.guesses, reasons)
         contents = survey.carry_out()
-        return Trial(options, _meaning(survey.plan, contents), contents, reasons)
+        return Trial(options, meaning_of(survey.plan, contents), contents, reasons)
+
+
+def _scored_plans(request: Request, expects_matrix: bool, lists_all: bool) -> Iterator[Plan]:
+    """After a plan with no fault, only those with none to tell are scored to the end, unless all are to be listed."""
+    if request.options.layout in ("matrix", "incidence", "incidence-transposed", "entries"):
+        yield Plan(request.options.layout)
+        return
+    numeric, against_labels = numeric_plans(request, expects_matrix)
+    yield from numeric
+    if against_labels and (against_labels[0].points >= FATAL or len(request.columns) > _MOST_NARROW):
+        yield Plan("edges", against_labels, request.free)
+        return
+    is_settled = False
+    for plan in dict.fromkeys(chain(row_plans(request), group_plans(request))):
+        first_look, faults = tee(chain(against_labels, faults_of(plan, request)))
+        if lists_all or not is_settled or not any(fault.reason for fault in first_look):
+            scored = plan._replace(faults=tuple(faults))
+            is_settled |= not scored.score and not scored.reasons
+            yield scored
 
 
 def is_degenerate(contents: Contents) -> bool:
@@ -102,23 +125,3 @@ def is_degenerate(contents: Contents) -> bool:
 
 def _are_equal(first: Any, second: Any) -> bool:
     return type(first) is type(second) and all(map(np.array_equal, first, second))
-
-
-def _meaning(plan: Plan, contents: Contents) -> str:
-    """What a reading gives, such as "1,200 groups by 'Order', of 80 nodes from 'Product'"."""
-    if isinstance(contents, EntryContents):
-        return f"{len(contents.values):,} entries of a tensor of order {contents.indices.shape[1]}"
-    if isinstance(contents, DirectedContents):
-        edges = counted(len(contents.tail_sizes), "directed edge")
-    elif isinstance(contents, EdgeContents):
-        edges = counted(len(contents.sizes), "group" if plan.keys else "edge")
-    else:
-        return f"a square matrix of {len(contents.array):,} rows"
-    nodes = counted(len(contents.labels), "node")
-    if not plan.members:
-        edge_side, node_side = ("columns", "rows") if plan.layout == "incidence" else ("rows", "columns")
-        return f"{edges} from the {edge_side}, of {nodes} from the {node_side}"
-    keys = f" by {listing(plan.keys)}" if plan.keys else ""
-    split = f" split at {plan.split!r}" if plan.split else ""
-    weights = f", with weights from {plan.weight}" if plan.weight and contents.weights is not None else ""
-    return f"{edges}{keys}, of {nodes} from {listing(plan.members)}{split}{weights}"

@@ -6,13 +6,13 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from .._base.errors import InvalidInputError, collecting
-from .._tables.columns import Column, Columns, listing
+from .._tables.columns import Column, listing
 from .._tables.frames import Frame, frame_table
 from .._tables.options import Origin, ReadOptions
 from .._tables.plan import CLEAR, STRONG
+from .._tables.request import Request
 from .._tables.survey import Survey
 from .._tables.table import Table
-from .._tables.traits import trait_of
 from . import FORMATS, frame_in, locate, read_located
 from .source import Source
 
@@ -100,20 +100,19 @@ def explain(path: Any, format: str | None, given: dict[str, Any]) -> Explanation
 
 def _explained(table: Table) -> Explanation:
     survey = Survey(table, lists_all=True)
-    columns = survey.candidates.columns
     # Far enough to reach a plain graph's directed reading, and a matrix's reading as edges.
     trials = survey.trials(within=STRONG + CLEAR if survey.plan.members else 3 * STRONG)
     readings = [(Reading(trial.options, trial.meaning), trial.reasons) for trial in trials]
-    return Explanation([_description(column, columns) for column in columns], readings)
+    return Explanation([_description(column, survey.request) for column in survey.request.columns], readings)
 
 
-def _description(column: Column, columns: Columns) -> str:
-    sharing = tuple(other for other in columns if other is not column and column.shares_labels(other))
+def _description(column: Column, request: Request) -> str:
+    sharing = tuple(other for other in request.columns if other is not column and column.shares_labels(other))
     evidence = {
         f"lists split at {column.separator!r}": column.separator,
         "a few categories": column.has_few_categories and not column.is_constant,
         "repeats in runs": column.in_runs and not column.is_constant,
         f"shares labels with {listing(sharing) if sharing else ''}": sharing,
-        trait_of(column, columns).description: True,
+        request.traits[column].description: True,
     }
     return f"{column}: {'; '.join([column.kind.value, *filter(evidence.get, evidence)])}"
