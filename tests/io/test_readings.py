@@ -185,6 +185,14 @@ def test_entries_whose_indices_have_different_ranges_are_no_edges():
     assert read("i,j,value\n3,1,2\n1,2,4\n", dim=3).to_dense().tolist() == [[0, 4, 0], [0, 0, 0], [2, 0, 0]]
 
 
+def test_lines_that_may_be_comments_are_split_again_for_the_offer():
+    text = "a b\n#x,y z\n#y,z\n#z,x\n"
+    _, (message,) = outcome(stream(text))
+    offers = [outcome(stream(text), **options) for options in named_options([message])]
+    assert [messages for _, messages in offers] == [[]] * len(offers)
+    assert any("#y" in found.nodes for found, _ in offers)
+
+
 def test_signs_are_not_dropped_in_silence():
     assert attempt(stream("1 2 -1\n2 3 1\n3 1 1\n3 4 -1\n"))[1]
 

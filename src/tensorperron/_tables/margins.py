@@ -21,8 +21,8 @@ _MOST_ADDED = 30
 
 def framed(table: Table) -> Table:
     """The table's data, with its header, index and totals set apart."""
-    if table.options.comments is False and table.with_comments is not None:
-        table = dataclasses.replace(table.with_comments, origin=table.origin, codes=table.with_comments.codes.copy())
+    if table.options.comments is False and table.split_again:
+        table = table.split_again(table.origin)
     marks = _MISSING_MARKS if table.options.missing is None else [str(table.options.missing)]
     table = dataclasses.replace(table, missing_marks=tuple(filter(None, map(table.words.find, marks))))
     if table.header is None and table.delimiter is not None and table.options.header is not False and len(table):
@@ -63,26 +63,23 @@ def _adds_up(table: Table, column: int) -> bool:
 
 
 def with_padding(table: Table, plan: Plan) -> Table:
-    """With only those missing marks that stand for an empty cell, as R's NA does."""
-    words = table.words
-    if table.options.missing is not None or not plan.members:
+    """With only those missing marks that stand for an empty cell, as R's NA does. Others may get a doubt."""
+    if table.options.missing is not None or not plan.members or not table.missing_marks:
         return table
+    words, labels = table.words, np.concatenate([column.labels for column in plan.members])
     padding = []
     for code in table.missing_marks:
         columns = [column for column in plan.members + plan.keys if column.holds[code] or code in column.cells]
-        labels = np.concatenate([column.labels for column in plan.members])
-        is_text = not words.are_numbers(np.array([code]))[0]
-        # In a row of labels, padding comes last. A column that the header calls a node's has only nodes.
-        is_late = plan.members[0] not in columns and (table.padded or len(set(table.widths)) == 1) and table.width > 2
+        is_number = not np.isnan(words.numbers[code])
+        if not columns or (is_number and not (words.numbers[labels] >= 0).all()):
+            continue  # -1 pads only numbers that are never negative
         names = [column.name for column in columns if column.is_named]
+        is_late = plan.members[0] not in columns  # as padding is in a row of labels
+        stands_out = not is_number and (words.have(labels, QUOTED) | words.are_numbers(labels)).all()
         is_in_a_record = not all(NODE.fullmatch(name) or NUMBERED.fullmatch(name) for name in names)
-        if not columns or not (is_text or (words.numbers[labels] >= 0).all()):
-            continue
-        is_bare = is_text and not words.kinds[code] & QUOTED and (bool(names) or plan.members[0] not in columns)
-        if is_bare and (words.have(labels, QUOTED) | words.are_numbers(labels)).all():  # as R writes it
+        if stands_out and not words.kinds[code] & QUOTED and (names or is_late):  # as R writes it
             padding.append(code)
-        elif is_late or is_in_a_record:
-            text = words.text(code)
-            reason = f"{text!r} was taken as a label, but may stand for an empty cell"
-            table = table.doubting(reason, "missing", "", text)
+        elif is_in_a_record or (is_late and table.width > 2 and (table.padded or table.widths[0] == table.width)):
+            reason = f"{words.text(code)!r} was taken as a label, but may stand for an empty cell"
+            table = table.doubting(reason, "missing", "", words.text(code))
     return dataclasses.replace(table, missing_marks=tuple(padding))

@@ -43,7 +43,7 @@ class Table:
     has_index: bool = False  # whether the first column names the rows
     delimiter: str | None = None  # of text; " " stands for runs of white space
     preamble: tuple[str, ...] = ()  # the comments above the rows
-    with_comments: Table | None = None  # the same text with no line skipped, if a comment may be a row
+    split_again: Callable[[Origin], Table] | None = None  # the same text with other options, if a comment may be a row
     missing_marks: tuple[int, ...] = ()  # the codes of words such as NA
     doubts: tuple[Doubt, ...] = ()
     padded: bool = False  # whether the text gives every row the same number of cells

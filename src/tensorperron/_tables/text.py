@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import re
+from functools import partial
 from typing import Any
 
 from .._base.errors import InvalidInputError, note
@@ -35,6 +36,7 @@ _MOST_LINES_TO_A_HEADER = 5
 
 def text_table(origin: Origin, data: bytes) -> Table:
     """data is UTF-8, with "\\n" at its line ends."""
+    given = data
     if not data.isascii():
         data = data.replace("\xa0".encode(), b" ").replace("\u200b".encode(), b"")
     if data.startswith(b"```"):  # pasted from Markdown
@@ -62,8 +64,8 @@ def text_table(origin: Origin, data: bytes) -> Table:
     names = {" ": "white space", "any": "commas, semicolons and white space"}
     note(f"fields split at {names.get(delimiter, repr(delimiter))}")
     note(f"{counted(skipped, 'comment line')} skipped")
-    if skipped and comments == _ALL_COMMENTS and origin.options.comments is None:
-        table = _doubting_comments(table, data, opener)
+    if skipped and len(table) and comments == _ALL_COMMENTS and origin.options.comments is None:
+        table = _doubting_comments(table, given)
     padded = len({line.count(delimiter) for line in sample.values()}) == 1
     return dataclasses.replace(table, preamble=preamble, padded=padded)
 
@@ -90,20 +92,14 @@ def _comment_rule(origin: Origin, lines: dict[int, str]) -> int:
     return _PLAIN_COMMENTS if is_export or only_header or (doubtful and (has_hashtags or not rows)) else _ALL_COMMENTS
 
 
-def _doubting_comments(table: Table, data: bytes, opener: str) -> Table:
-    if not len(table):
-        return table
+def _doubting_comments(table: Table, data: bytes) -> Table:
     body = table.sample(100).between(1, 100).cells
     is_numeric = (table.words.are_numbers(body) | (body == 0)).all() and len(table) > 1
     if is_numeric or not (found := re.search(rb"(?m)^[ \t]*(?:[#%]|//)[^\s\-=*#%!]", data)):
         return table
-    try:
-        with_comments, _ = _split(table.origin, data, str(table.delimiter), _NO_COMMENTS, opener)
-    except InvalidInputError:
-        return table
     line = data.count(b"\n", 0, found.start()) + 1
     table = table.doubting(f"line {line} was taken as a comment, but may begin with a label", "comments", True, False)
-    return dataclasses.replace(table, with_comments=with_comments)
+    return dataclasses.replace(table, split_again=partial(text_table, data=data))
 
 
 def _opener(sample: list[str]) -> str:
