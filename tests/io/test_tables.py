@@ -79,6 +79,8 @@ def test_labels_are_kept():
         ('"a" "b" "c" "d"\n"a" 0 2 1 0\n"b" 2 0 5 0\n"c" 1 5 0 2\n"d" 0 0 2 0\n', W),
         ("name,d,c,b,a\na,0,1,2,0\nb,0,5,0,2\nc,2,0,5,1\nd,0,2,0,0\n", W),
         (",0,1,2,3\n0,0,1,1,0\n1,1,0,1,0\n2,1,1,0,1\n3,0,0,1,0\n", G),
+        (",1,2\n1,0,1\n2,1,0\n", 1),
+        ("node,0,1\na,1,0\nb,1,1\nc,0,1\n", 2**0.5),
         ("name,1,2\n1,0,2.5\n2,2.5,0\n", 2.5),
         (";a;b\na;0,5;1,5\nb;1,5;0,5\n", 2),
         ('"","V1","V2","V3"\n"1",1,2,3\n"2",2,3,4\n"3",3,5,NA\n', H),
@@ -138,6 +140,22 @@ def test_other_ambiguous_tables(tmp_path, content, radius):
 def test_a_flawed_matrix_is_not_taken_for_edges(tmp_path, old, new, words):
     radius, messages = attempt(write(tmp_path, (INPUTS / "adjacency-weighted.csv").read_text().replace(old, new)))
     assert (radius, words in messages[0]) == (None, True)
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        (",cats,dogs\nP1,1,0\nP2,1,1\nP3,0,1\n", [["P1", "P2"], ["P2", "P3"]]),
+        (",e0,e1,e2\n1,1,1,0\n2,1,1,1\n3,0,1,1\n", ["12", "123", "23"]),
+        (",tea,bun,jam\n0,1,1,0\n1,0,1,1\n", [["tea", "bun"], ["bun", "jam"]]),
+        ("Edge list\n1 2 3\n2 3 4\n3 4 5\n1 4 5\n", ["123", "234", "345", "145"]),
+        ("1,2,NA,NA,NA\n2,3,NA,NA,NA\n3,4,1,NA,NA\n4,5,1,3,2\n", ["12", "23", "134", "12345"]),
+        ("x,y\n" + "a,b\nb,c\nc,a\n" * 4, ["xy"] + ["ab", "bc", "ca"] * 4),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_margins_and_padding_are_told_from_nodes(tmp_path, content, edges):
+    assert list(map(set, tp.read(write(tmp_path, content)).edges)) == list(map(set, edges))
 
 
 def test_columns_by_name_and_by_position(tmp_path):

@@ -55,16 +55,17 @@ class Column:
     """Position -1 has the last cells of rows whose lengths differ. `is_rest` has all cells from its position on."""
 
     def __init__(self, table: Table, position: int, cells: Ints, is_rest: bool = False) -> None:
-        self.table, self.position, self.cells, self.is_rest = table, position, cells, is_rest
+        self.table, self.position, self.is_rest = table, position, is_rest
         self.name = "" if is_rest else "".join(table.names[position:][:1])
         self.is_named = not DEFAULT.fullmatch(self.name)
         self.role = role_of(self.name)
         if ENDPOINT.fullmatch(self.name) or position in table.sides:  # a lone "source" says where a record is from
             self.role = Role.NODE if position in table.sides else None
-        may_have_gaps = position > 1 or self.is_named or table.padded  # elsewhere, NA is likelier to be a label
+        self.marks = [mark for mark in table.missing_marks if mark in cells]
+        if self.marks and (position > 1 or self.is_named or table.padded):  # elsewhere, NA is likelier to be a label
+            cells = np.where(np.isin(cells, self.marks), 0, cells)
+        self.cells = cells
         self.filled = filled = cells[cells != 0]
-        for mark in table.missing_marks if may_have_gaps else ():
-            self.filled = filled = filled[filled != mark]
 
         self.is_full = len(filled) == len(cells) and not is_rest
         self.labels, counts = np.unique(filled, return_counts=True)

@@ -14,7 +14,7 @@ from .._base.errors import note
 from .._base.text import counted
 from .columns import Column, Kind, look_of, pools_of
 from .grid import Grid
-from .names import INDEX, NUMBERED, TAIL_HEAD, are_known, role_of, side_columns, stem_of
+from .names import INDEX, NUMBERED, TAIL_HEAD, are_known, is_known, role_of, side_columns, stem_of
 from .options import column_list
 from .plan import Signs, points_of
 from .table import Table
@@ -56,7 +56,8 @@ def with_header(table: Table) -> Table:
     names = [""] * row.lacks_a_corner + row.names
     if table.padded and len(names) > 1:
         names += [""] * (body.width - len(names))
-    return dataclasses.replace(body, header=names if len(names) > 1 or body.width < 2 else None)
+    is_only_a_title = len(names) == 1 < body.width or (len(names) < body.widths[0] and not are_known(names))
+    return body if is_only_a_title else dataclasses.replace(body, header=names)
 
 
 class _Row:
@@ -98,15 +99,13 @@ class _Row:
         spans_the_rows = 1 < body.widths[1] <= count
         has_row_labels = spans_the_rows and (body.has_row_names or self.words.are_numbers(body.column(0)).all())
         is_counted = spans_the_rows and self.names == list(map(str, range(count)))
+        is_exported = body.padded and body.delimiter != " "
         return {
             "a title": (_LIKELY, self.is_title),
             "no name for the row names": (_SURE, self.lacks_a_corner),
             "an index's name": (_SURE, has_row_labels and INDEX.fullmatch(self.names[0])),
             "0, 1, 2 above text": (_SURE, is_counted and not self.words.are_numbers(body.cells).any()),
-            "0, 1, 2 in a CSV file": (
-                _POSSIBLE,
-                is_counted and len(body) > 1 and body.padded and body.delimiter != " ",
-            ),
+            "0, 1, 2 in a CSV file": (_POSSIBLE, is_counted and len(body) > 1 and is_exported),
             "a matrix's labels": (_SURE, spans_the_rows and self._tops_a_matrix),
         }
 
@@ -125,7 +124,7 @@ class _Row:
             return {"the usual words, alone": (_LIKELY, not self.at and roles > max(len(names) / 2, 1))}
         is_pool = len(pools_of(columns)) < len(columns)
         could_be_an_edge = (is_pool and len(names) < _MANY_NAMES) or len(names) < body.widths[1]
-        if words.are_numbers(self.codes).any() or (could_be_an_edge and not all_are_new):
+        if len(names) < body.widths[0] or words.are_numbers(self.codes).any() or (could_be_an_edge and not all_are_new):
             return {}
 
         pairs = list(zip(names, columns, strict=False))
@@ -134,7 +133,8 @@ class _Row:
         codes = [c for name, c in pairs if words.have(c.labels, HAS_DIGIT).all() and not re.search(r"\d", name)]
         stems = [stem_of(name) for name in names if stem_of(name) not in ("", name.lower())]
         looks_unlike = not any(look_of(name) in column.looks for name, column in pairs if stem_of(name) in stems)
-        chance_of_new_labels = math.prod(1 - column.recurrence for column in columns)
+        # In one pool, the row may just be an edge apart from the rest.
+        is_novel = not is_pool and math.prod(1 - column.recurrence for column in columns) < _UNLIKELY
         is_isolated = all_are_new and is_wide and len(names) >= body.widths[1] and rows > 1 and _is_connected(body)
         return {
             "words above numbers": (_SURE, is_wide and numbers),
@@ -142,7 +142,7 @@ class _Row:
             "the usual words": (_LIKELY, rows > 1 and roles >= len(names) / 2),
             "a word above lists": (_LIKELY, any(c.holds_lists and c.separator not in name for name, c in pairs)),
             "numbered names": (_LIKELY, len(set(stems)) < len(stems) and looks_unlike),
-            "new words above old": (_LIKELY, is_wide and rows > 3 and chance_of_new_labels < _UNLIKELY),
+            "new words above old": (_LIKELY, is_wide and rows > 3 and is_novel),
             "the only isolated edge": (_POSSIBLE, is_isolated and (body.padded or body.widths[0] == len(names))),
             "and it has a usual word": (_POSSIBLE, is_isolated and roles),
         }
@@ -182,7 +182,8 @@ class _Row:
         rows = self.table.between(self.at + 1, self.at + 1 + _ROWS + len(names))  # enough to show if it is square
         grid = Grid(dataclasses.replace(rows, header=names))
         if grid.labelled:
-            has_labels = grid.labels_match or (grid.marks_memberships and not set(names[1:]) <= {"0", "1"})
+            may_be_data = set(names[1:]) <= {"0", "1"} and not is_known(names[0])
+            has_labels = grid.labels_match or (grid.marks_memberships and not may_be_data)
             return grid.numeric and has_labels and not self.words.are_numbers(self.codes[0])
         is_adjacency = grid.square and not grid.values.diagonal().any()
         return grid.numeric and grid.repeats and (grid.binary or is_adjacency)

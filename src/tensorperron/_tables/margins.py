@@ -69,7 +69,7 @@ def with_padding(table: Table, plan: Plan) -> Table:
     words, labels = table.words, np.concatenate([column.labels for column in plan.members])
     padding = []
     for code in table.missing_marks:
-        columns = [column for column in plan.members + plan.keys if column.holds[code] or code in column.cells]
+        columns = [column for column in plan.members + plan.keys if column.holds[code] or code in column.marks]
         is_number = not np.isnan(words.numbers[code])
         if not columns or (is_number and not (words.numbers[labels] >= 0).all()):
             continue  # -1 pads only numbers that are never negative

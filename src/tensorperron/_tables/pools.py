@@ -10,8 +10,8 @@ from .columns import Column, Columns, Kind, listing, pools_of, recurrence_in
 from .names import Role, stem_of
 from .plan import CLEAR, HINT, STRONG, WEAK, Fault, Signs, points_of
 
-# Fewer cells than this show nothing of a column.
-_LEAST_CELLS = 3
+# Fewer cells than the first show nothing of a column, and from the second its labels begin to recur.
+_LEAST_CELLS, _ENOUGH_CELLS = 3, 6
 # The labels that columns of one pool would have shared. From the first, their absence is worth a word; from the
 # second, it is no accident.
 _SOME_SHARED, _MANY_SHARED = 4, 10
@@ -52,7 +52,7 @@ def _apart(stray: Columns, main: Columns, members: Columns) -> int:
     if column.has_few_categories and len(main) > 1 and recurrence_in(main) > 0:
         return STRONG
     if column.is_named and stem_of(column.name) != stem_of(main[0].name) and column.role is not Role.NODE:
-        return CLEAR
+        return CLEAR if len(column.filled) >= _ENOUGH_CELLS else WEAK
     others = tuple(member for member in members if member not in stray)
     expected = len(column.labels) * recurrence_in(others) + len(main[0].labels) * recurrence_in(stray)
     may_name_the_edges = column.position == 0 and column.is_unique and not column.is_numeric
@@ -87,8 +87,8 @@ def _unlike_ids(column: Column, others: Columns) -> Iterator[Fault]:
         "it alone is written as 2.0": (STRONG, column.has_points and not any(other.has_points for other in others)),
         "it alone repeats a node of its row": (WEAK, (rest == own).mean() > _CLASHING and np.diff(np.sort(rest)).all()),
         "it alone is out of order": (WEAK, not are_rows_sorted and rows > _LEAST_CELLS and (np.diff(rest) >= 0).all()),
-        "it has few values": (WEAK, not are_rows_sorted and rows >= 2 * _LEAST_CELLS and share <= 1 / 2),
-        "it has very few values": (WEAK, not are_rows_sorted and rows >= 2 * _LEAST_CELLS and share <= 1 / 4),
+        "it has few values": (WEAK, not are_rows_sorted and rows >= _ENOUGH_CELLS and share <= 1 / 2),
+        "it has very few values": (WEAK, not are_rows_sorted and rows >= _ENOUGH_CELLS and share <= 1 / 4),
     }
     if points := points_of(signs):
         yield Fault(points, f"the numbers in {column} are unlike those of the other columns")

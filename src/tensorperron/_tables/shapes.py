@@ -48,15 +48,17 @@ def _matrix_fault(table: Table, grid: Grid, expected: bool) -> Fault | None:
         return Fault(0) if is_flawed else None  # reading it then names the flaw
     has_fractions = bool((values[:, :-1] % 1 != 0).any())
     has_no_loops = not values.diagonal().any()
-    is_adjacency = size > 2 and np.array_equal(values[:, :size], values[:, :size].T) and (grid.repeats or has_no_loops)
-    if grid.labels_match and (has_fractions or is_adjacency or not all(map(str.isdecimal, table.names[1:]))):
+    is_graph = np.array_equal(values[:, :size], values[:, :size].T) and (grid.repeats or has_no_loops)
+    is_adjacency = is_graph and size > 2
+    if grid.labels_match and (has_fractions or is_graph or not all(map(str.isdecimal, table.names[1:]))):
         return Fault(0)
     if any(map(is_known, table.names)):
         return None
     if grid.binary and not (expected or table.header or grid.labelled):
         return Fault(FATAL + (not is_adjacency), _BARE)
     if grid.binary and (grid.labelled or not expected):
-        is_likely = is_adjacency or expected or (has_no_loops and size >= _LOOPLESS_ROWS)
+        looks_like_a_graph = is_adjacency or (has_no_loops and size >= _LOOPLESS_ROWS)
+        is_likely = expected or (looks_like_a_graph and not (table.header and grid.labelled))
         return Fault(HINT if is_likely else STRONG, "its sides are not labelled alike")
     if expected or (table.header and is_adjacency) or (has_fractions and (size > 2 or values.max() <= 1)):
         return Fault(0)
@@ -79,9 +81,9 @@ def _incidence_plans(table: Table, grid: Grid) -> list[Plan]:
     # Edges are often only numbered, where nodes have names.
     tops = table.names[grid.labelled :]
     tops_are_numbered = all(len(top) == 1 or top.isdecimal() or _EDGE_NAME.fullmatch(top) for top in tops)
-    rows_are_numbered = not first or re.search(r"\d", first)
+    rows_are_unnamed = first in ("", "0")  # the latter is pandas' index
     has_edge_names = corner in (Role.EDGE, Role.GROUP) or _EDGE_NAME.fullmatch(first)
-    rows_are_edges = corner is not Role.NODE and (has_edge_names or (rows_are_numbered and not tops_are_numbered))
+    rows_are_edges = corner is not Role.NODE and (has_edge_names or (rows_are_unnamed and not tops_are_numbered))
     is_plain = tops_are_numbered and grid.labelled and not (rows_are_edges or grid.square)
     doubt = Fault(WEAK, "the table does not say which side has the nodes")
     if grid.labels_match and not all(map(str.isdecimal, tops)):
