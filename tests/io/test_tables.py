@@ -150,6 +150,8 @@ def test_a_flawed_matrix_is_not_taken_for_edges(tmp_path, old, new, words):
         (",tea,bun,jam\n0,1,1,0\n1,0,1,1\n", [["tea", "bun"], ["bun", "jam"]]),
         ("Edge list\n1 2 3\n2 3 4\n3 4 5\n1 4 5\n", ["123", "234", "345", "145"]),
         ("1,2,NA,NA,NA\n2,3,NA,NA,NA\n3,4,1,NA,NA\n4,5,1,3,2\n", ["12", "23", "134", "12345"]),
+        ("Values,,\nt,i,j\n100,1,2\n120,2,3\n140,1,3\n", ["12", "23", "13"]),
+        ("Ends,,Values\nsource,target,weight\n-,-,kg\na,b,1\nb,c,1\na,c,1\n", ["ab", "bc", "ac"]),
         ("x,y\n" + "a,b\nb,c\nc,a\n" * 4, ["xy"] + ["ab", "bc", "ca"] * 4),
     ],
 )

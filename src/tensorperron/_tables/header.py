@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base.errors import note
 from .._base.text import counted
+from .._base.types import Mask
 from .columns import Column, Kind, look_of, pools_of
 from .grid import Grid
 from .names import INDEX, NUMBERED, TAIL_HEAD, are_known, is_known, role_of, side_columns, stem_of
@@ -28,36 +29,47 @@ _MOST_NAMES = 40_000
 _MANY_NAMES = 4
 # Data whose labels are all new with a lower chance than this are likelier to be a header.
 _UNLIKELY = 0.1
+# The share of the rows that must touch another, for a first row that touches none to stand out.
+_MOSTLY = 0.75
 # What the signs of a header add up to. A row that is only possibly one is taken as data; either doubt is told.
 _POSSIBLE, _LIKELY, _SURE = 1, 2, 4
 
 
 def with_header(table: Table) -> Table:
     rows = [_Row(table, at) for at in range(min(len(table), _MOST_TITLES + 1))]
-    titles = takewhile(lambda row: row.is_title, rows)
-    row = next((row for row in rows if row.points >= _SURE), None) or [rows[0], *titles][-1]
-    if side_columns(table.texts(row.at + 1), TAIL_HEAD) and _Row(table, row.at + 1).is_new.all():
-        row = _Row(table, row.at + 1)  # the row above only groups the columns that this one names
+    heading = _heading(rows)
+    # A row above the header may group its columns, and one below may give their units.
+    row = max(heading, key=lambda row: (bool(side_columns(row.names, TAIL_HEAD)), len(set(row.names) - {""})))
     commented = re.split(r"[\s,;]+", "".join(table.preamble[-1:]))
     if row.points < _SURE and len(commented) == table.width > 1 and are_known(commented):
         return dataclasses.replace(table, header=commented)
 
     is_taken = table.options.header or row.points >= _LIKELY
-    titles_could_be_edges = table.delimiter != " " and any(len(title.codes) > 1 for title in rows[: row.at])
-    if not table.options.header and (0 < row.points < _SURE or titles_could_be_edges):
+    skipped = [other for other in rows[: heading[-1].at + 1] if other is not row]
+    could_be_edges = table.delimiter != " " and any(len(other.codes) > 1 for other in skipped)
+    if not table.options.header and (0 < row.points < _SURE or could_be_edges or heading[-1] is not row):
         verdict = "was taken as a title or header" if is_taken else "was taken as data, but may be a header"
-        reason = f"line {table.line(row.at)}, {' '.join(row.names)[:60]!r}, {verdict}"
+        reason = f"line {table.line(heading[-1].at)}, {' '.join(heading[-1].names)[:60]!r}, {verdict}"
         table = table.doubting(reason, "header", is_taken, not is_taken)
     if not is_taken:
         return table
-    if row.at:
-        note(f"{counted(row.at, 'title line')} skipped")
-    body = table.between(row.at + 1, len(table))
+    if skipped:
+        note(f"{counted(len(skipped), 'title line')} skipped")
+    body = table.between(heading[-1].at + 1, len(table))
     names = [""] * row.lacks_a_corner + row.names
     if table.padded and len(names) > 1:
         names += [""] * (body.width - len(names))
     is_only_a_title = len(names) == 1 < body.width or (len(names) < body.widths[0] and not are_known(names))
     return body if is_only_a_title else dataclasses.replace(body, header=names)
+
+
+def _heading(rows: list[_Row]) -> list[_Row]:
+    """The first run of rows that are sure to be no data. Failing that, the last title or else the first row."""
+    for row in rows:
+        if row.points >= _SURE:
+            return [row, *takewhile(lambda below: below.is_all_new and below.points >= _SURE, rows[row.at + 1 :])]
+    titles = list(takewhile(lambda row: row.is_title, rows))
+    return titles[-1:] or rows[:1]
 
 
 class _Row:
@@ -75,11 +87,15 @@ class _Row:
         return parts if self.table.delimiter == " " and len(parts) == self.body.width else names
 
     @cached_property
-    def is_new(self) -> np.ndarray:
+    def is_new(self) -> Mask:
         """For each word down to this row, whether it is absent from the rest, as a label seldom would be."""
         cells = self.table.sample(self.at + 1).cells
         words, counts = np.unique(cells[(cells != 0) & ~self.words.are_numbers(cells)], return_counts=True)
         return self.words.counts[words] == counts
+
+    @property
+    def is_all_new(self) -> bool:
+        return not self.words.are_numbers(self.codes).any() and bool(self.is_new.all())
 
     @cached_property
     def points(self) -> int:
@@ -192,4 +208,4 @@ class _Row:
 def _is_connected(body: Table) -> bool:
     """Whether most rows have a label that another row has too."""
     recurs = body.words.counts[body.cells] > 1
-    return bool((np.add.reduceat(recurs, body.offsets[:-1] - body.offsets[0]) > 0).mean() > 0.75)
+    return bool((np.add.reduceat(recurs, body.offsets[:-1] - body.offsets[0]) > 0).mean() > _MOSTLY)
