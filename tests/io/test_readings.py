@@ -193,6 +193,18 @@ def test_lines_that_may_be_comments_are_split_again_for_the_offer():
     assert any("#y" in found.nodes for found, _ in offers)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_infinite_weight_is_named():
+    with pytest.raises(tp.InvalidInputError, match="line 4: the weight is infinite"):
+        read("source,target,weight\na,b,0\nb,c,1\nc,d,1e999\nd,a,1e999\n")
+
+
+@pytest.mark.parametrize("header", ["p edge 4", "p edge 4 x", "p col"])
+def test_a_garbled_dimacs_header_makes_no_table(header):
+    with pytest.raises(tp.InvalidInputError, match="p edge NODES EDGES"):
+        read(f"{header}\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n")
+
+
 def test_signs_are_not_dropped_in_silence():
     assert attempt(stream("1 2 -1\n2 3 1\n3 1 1\n3 4 -1\n"))[1]
 

@@ -129,7 +129,7 @@ class Column:
 
     def _is_in(self, other: Column) -> bool:
         are_spelled_alike = self.has_points == other.has_points or not (self.is_numeric and other.is_numeric)
-        found = other.holds[self.labels] if are_spelled_alike else np.isin(self.numbers, other.numbers)
+        found = other.holds[self.labels[:_SAMPLE_CELLS]] if are_spelled_alike else np.isin(self.numbers, other.numbers)
         # Where labels seldom recur even within a column, few can be expected in another.
         return int(np.count_nonzero(found)) > len(found) * _SHARED * max(other.recurrence, _SHARED)
 

@@ -38,8 +38,9 @@ _POSSIBLE, _LIKELY, _SURE = 1, 2, 4
 def with_header(table: Table) -> Table:
     rows = [_Row(table, at) for at in range(min(len(table), _MOST_TITLES + 1))]
     heading = _heading(rows)
-    # A row above the header may group its columns, and one below may give their units.
-    row = max(heading, key=lambda row: (bool(side_columns(row.names, TAIL_HEAD)), len(set(row.names) - {""})))
+    row = heading[0]
+    if len(heading) > 1:  # a row above the header may group its columns, and one below may give their units
+        row = max(heading, key=lambda row: (bool(side_columns(row.names, TAIL_HEAD)), len(set(row.names) - {""})))
     commented = re.split(r"[\s,;]+", "".join(table.preamble[-1:]))
     if row.points < _SURE and len(commented) == table.width > 1 and are_known(commented):
         return dataclasses.replace(table, header=commented)

@@ -41,8 +41,9 @@ class Trial(NamedTuple):
 class Survey:
     def __init__(self, raw: Table, expects_matrix: bool = False, lists_all: bool = False) -> None:
         self._raw = raw
-        self.request = request = Request(framed(raw))
-        self.plans = sorted(_scored_plans(request, expects_matrix, lists_all), key=lambda plan: plan.score)
+        with np.errstate(invalid="ignore"):  # an infinite cell is named later, if it is used as a number
+            self.request = request = Request(framed(raw))
+            self.plans = sorted(_scored_plans(request, expects_matrix, lists_all), key=lambda plan: plan.score)
         if not self.plans:
             is_directed = request.is_directed or request.table.has_tail_and_head
             needs = "two columns, the tail's and then the head's" if is_directed else "a column of nodes"

@@ -44,7 +44,7 @@ _OTHER_LETTERS = ("n", "d", "v", "x")
 _HEADER = re.compile(
     rf"(?:[ \t]*+(?:[cC#%].*)?\n)*+[ \t]*p[ \t]+(\w+)[ \t]+({COUNT})[ \t]+({COUNT})(.*)".encode(),
 )
-_HEADER_ABOVE_EDGE = re.compile(r"(?m)^p\s\w+\s+\d+\s+\d+\s*\n(?:[cn]\b.*\n)*[ae]\s\d+\s+\d")
+_HEADER_ABOVE_EDGE = re.compile(r"(?m)^p\s(?:\w+\s+\d+\s+\d+|(?:edges?|col|sp)\b.*)\s*\n(?:[cn]\b.*\n)*[ae]\s\d+\s+\d")
 
 
 def has_header(source: Source) -> bool:
@@ -53,7 +53,7 @@ def has_header(source: Source) -> bool:
 
 
 def has_misplaced_header(source: Source) -> bool:
-    """As below a title. The lines would otherwise pass for a table, with their letters as nodes."""
+    """As below a title, or garbled. The lines would otherwise pass for a table, with their letters as nodes."""
     return _HEADER_ABOVE_EDGE.search(source.start) is not None
 
 
