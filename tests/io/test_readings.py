@@ -205,6 +205,25 @@ def test_a_garbled_dimacs_header_makes_no_table(header):
         read(f"{header}\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n")
 
 
+@pytest.mark.parametrize(("choice", "weights"), [("none", [1, 1]), ("cost", [5, 7])])
+def test_numbers_that_were_not_chosen_as_weights_need_no_word(choice, weights):
+    assert read("source,target,weight,cost\na,b,2,5\nb,c,3,7\n", weights=choice).weights.tolist() == weights
+
+
+def test_a_long_tables_key_is_not_left_out_in_silence():
+    with pytest.warns(UserWarning, match="'committee' is left out"):
+        read("committee,from,to\nLaw,a,b\nLaw,b,c\nLaw,a,c\nTax,c,d\nTax,d,c\nTax,b,d\n")
+
+
+@pytest.mark.parametrize("options", [{}, {"layout": "memberships"}])
+def test_ignoring_weights_drops_no_column_of_memberships(options):
+    assert read("node,edge\na,e\nb,e\nb,f\nc,f\n", weights="ignore", **options).edges == [("a", "b"), ("b", "c")]
+
+
+def test_the_layout_of_edges_still_splits_plain_lists():
+    assert read("edge,nodes\n0,a;b\n1,b;c\n", layout="edges").edges == [("a", "b"), ("b", "c")]
+
+
 def test_signs_are_not_dropped_in_silence():
     assert attempt(stream("1 2 -1\n2 3 1\n3 1 1\n3 4 -1\n"))[1]
 

@@ -27,7 +27,7 @@ def faults_of(plan: Plan, request: Request) -> Iterator[Fault]:
     options, first = request.options, plan.members[0]
     if not request.is_layout_said:
         yield from direction_faults(plan, request.directions, request.is_mirrored(plan))
-    if options.split is None and options.layout is None:
+    if options.split is None and options.layout in (None, "edges"):
         yield from _splitting(plan)
     if plan.keys and not request.is_grouped:
         yield from _grouping(plan)
@@ -67,8 +67,9 @@ def _nodes(plan: Plan, request: Request) -> Iterator[Fault]:
 
 
 def _other_columns(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
+    is_a_guess = plan.members[0].role is not Role.NODE and plan.members[0].table.options.layout is None
     for column in traits:
-        if column.kind in _UNREAD and plan.members[0].role is not Role.NODE:
+        if column.kind in _UNREAD and is_a_guess:
             yield Fault(FATAL, f"the cells of {column} are {column.kind.value}, so {_UNREAD[column.kind]}; or else")
     unused = [column for column in traits if column not in (*plan.members, *plan.keys, plan.weight)]
     left_out = sorted((_left_out(column, traits[column], plan) for column in unused), key=lambda fault: -fault.points)
@@ -81,12 +82,17 @@ def _left_out(column: Column, trait: Trait, plan: Plan) -> Fault:
     members, reason = plan.members, f"{column} {'are' if column.is_rest else 'is'} left out"
     if plan.layout == "tail-head" and column.name.lower() in ("relation", "predicate"):
         return Fault(HINT, f"{reason}; if this is a knowledge graph, its edges point from the head to the tail")
-    if column.role is Role.WEIGHT and plan.keys and column.table.options.weights is None:
+    is_weight_said = column.table.options.weights is not None
+    if column.role is Role.WEIGHT and plan.keys and not is_weight_said:
         return Fault(HINT, "the table has weights on its incidences, which are left out")
     is_text, is_first = column.kind is Kind.TEXT, column.position == 0
-    is_amid_nodes = not column.is_named and members[-1].is_rest and members[0].position < column.position
+    is_after_nodes = members[0].position < column.position and column.role is not Role.NODE
+    is_amid_nodes = is_after_nodes and not column.is_named and members[-1].is_rest
     shares_labels = any(map(column.shares_labels, members + plan.keys))
-    looks_alike = is_text and not column.is_named and any(column.looks & member.looks for member in members)
+    may_be_nodes = shares_labels and not column.role
+    is_an_amount = column.is_numeric and column.is_named and is_after_nodes and not may_be_nodes
+    is_among_members = not column.is_named or members[0].position < column.position < members[-1].position
+    looks_alike = is_text and is_among_members and any(column.looks & member.looks for member in members)
     # A role may stand beside each person, and "SourceID" beside "Source".
     may_describe = plan.keys or (is_text and not shares_labels and (column.has_few_categories or not looks_alike))
     described = [(m,) for m in members if may_describe or (m.is_named and column.name.startswith(m.name))]
@@ -94,10 +100,11 @@ def _left_out(column: Column, trait: Trait, plan: Plan) -> Fault:
         (column.is_index or column.kind is Kind.EMPTY, 0),
         (is_amid_nodes or any(map(column.is_sibling_of, members + plan.keys)), STRONG),
         (not column.is_constant and any(determines(keys, column) for keys in [*described, plan.keys] if keys), 0),
+        (is_weight_said and is_an_amount, 0),  # and not the one that was chosen
         (plan.keys and column.kind is Kind.TIME and not column.is_constant, HINT),  # it may be part of the key
-        (shares_labels and is_text and not column.role, WEAK if plan.split or plan.keys else STRONG),
+        (may_be_nodes and is_text, WEAK if plan.split or plan.keys else STRONG),
         (looks_alike, WEAK + HINT),
-        (shares_labels and column.is_named and not column.role and not column.counts_rows, WEAK + is_first),
+        (may_be_nodes and column.is_named and not column.counts_rows, WEAK + is_first),
         (trait is RISING and plan.is_pair and distinct_rows(*members) < len(column.cells), 0),  # contacts recur
         (column.counts_rows and not shares_labels, 0),
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from .columns import Column, Columns, Kind, describe
 from .directions import lists_both_ways, stated_directions
-from .names import WEIGHTS
+from .names import WEIGHTS, Role
 from .options import column_list
 from .plan import Plan
 from .table import Table
@@ -25,7 +25,8 @@ class Request:
         self.is_directed = options.directed or options.layout == "tail-head"
         self.is_layout_said = self.is_grouped or options.layout is not None or options.directed is not None
         self.columns = describe(table, by_position=self.is_grouped or self.is_directed or table.has_tail_and_head)
-        if options.weights == "ignore" and len(self.columns) > 1:
+        needs_two = self.is_grouped or self.columns[-1].role in (Role.NODE, Role.EDGE)
+        if options.weights == "ignore" and len(self.columns) > (2 if needs_two else 1):
             self.columns = self.columns[:-1]
         self.weight = self._named_weight() if options.weights is None else self._said_weight()
         self.members = tuple(column for column in self._listed(options.columns) if column is not self.weight)

@@ -30,6 +30,7 @@ RISING = Trait("may hold times", STRONG, STRONG, CLEAR)
 def trait_of(column: Column, columns: Columns) -> Trait:
     role, is_named, is_first, last = column.role, column.is_named, column.position == 0, columns[-1]
     is_one = column.is_constant and bool((column.table.words.numbers[column.cells] == 1).all())
+    is_key = column.in_runs and not column.is_constant
     is_fixed = column.is_constant and is_named and not role and len(column.filled) > _FEW_ROWS
     below = _far_below(column, columns)
     is_rising = len(below) > 1 and column.ascends and recurrence_in(below) > 0
@@ -41,6 +42,7 @@ def trait_of(column: Column, columns: Columns) -> Trait:
     )
     traits = (  # the first that holds is taken
         (column.is_rest or role is Role.NODE, Trait("holds nodes", 0, STRONG, STRONG)),
+        (is_key and role in (Role.EDGE, Role.GROUP), Trait("is a key in runs", STRONG, STRONG, CLEAR)),
         (column.is_index or role in (Role.EDGE, Role.GROUP, Role.LABEL), Trait("names the edges", STRONG, STRONG, 0)),
         (is_one and (is_named or column is last), Trait("is all ones", 0, 0, 0)),
         (is_time, Trait("holds times", STRONG, STRONG, 0)),
