@@ -148,6 +148,11 @@ def test_a_flawed_matrix_is_not_taken_for_edges(tmp_path, old, new, words):
         (",cats,dogs\nP1,1,0\nP2,1,1\nP3,0,1\n", [["P1", "P2"], ["P2", "P3"]]),
         (",e0,e1,e2\n1,1,1,0\n2,1,1,1\n3,0,1,1\n", ["12", "123", "23"]),
         (",tea,bun,jam\n0,1,1,0\n1,0,1,1\n", [["tea", "bun"], ["bun", "jam"]]),
+        (
+            "site,ash,elm,oak,yew\n1,2,0,0,1\n2,0,0,1,0\n3,0,1,0,0\n4,1,0,0,0\n5,0,0,0,1\n6,0,1,1,0\n",
+            ["14", "36", "26", "15"],
+        ),
+        ("episode,title,a,b,c,d,e,f,g,h\nS1,One,1,1,1,1,1,0,0,0\nS2,Two,0,0,0,0,1,1,1,1\n", ["abcde", "efgh"]),
         ("Edge list\n1 2 3\n2 3 4\n3 4 5\n1 4 5\n", ["123", "234", "345", "145"]),
         ("1,2,NA,NA,NA\n2,3,NA,NA,NA\n3,4,1,NA,NA\n4,5,1,3,2\n", ["12", "23", "134", "12345"]),
         ("Values,,\nt,i,j\n100,1,2\n120,2,3\n140,1,3\n", ["12", "23", "13"]),

@@ -15,15 +15,15 @@ from .options import column_list, offer
 from .table import Table
 
 
-def _chosen(table: Table, labelled: bool) -> list[int]:
+def _chosen(table: Table, start: int) -> list[int]:
     said = [position for column in column_list(table.options.columns) for position in table.span(column)]
-    return said or list(range(labelled, table.width))
+    return said or list(range(start, table.width))
 
 
 def _body(table: Table) -> tuple[Ints, list[Any] | None, list[Any] | None]:
     """(the cells, the rows' labels, the columns' labels)"""
-    codes, labelled = table.grid(), Grid(table).labelled
-    columns = _chosen(table, labelled)
+    codes, grid = table.grid(), Grid(table)
+    labelled, columns = grid.labelled, _chosen(table, grid.start)
     rows = list(table.words.labels(codes[:, 0])) if labelled else None
     tops = [table.header[at] for at in columns] if table.header and len(table.header) == table.width else None
     note(f"{'labels' if labelled else 'no labels'} in the first column")
@@ -37,11 +37,9 @@ def read_incidence(table: Table, transposed: bool) -> EdgeContents:
     odd = ~(values >= 0) if table.options.layout else (values != 0) & (values != 1)
     if odd.any():
         row, column = np.argwhere(odd)[0]
-        raise table.error(
-            f"the cell {table.words.text(codes[row, column])!r} of the incidence matrix is neither 0 nor 1; "
-            f"if it is a number, give {offer('incidence', 'matrix')}",
-            row,
-        )
+        cell = table.words.text(codes[row, column])
+        advice = f"; if it is a number, give {offer('incidence', 'matrix')}" if values[row, column] > 0 else ""
+        raise table.error(f"the cell {cell!r} of the incidence matrix is neither 0 nor 1{advice}", row)
     values, labels = (values.T, tops) if transposed else (values, rows)
     if labels is None:
         labels = list(range(len(values))) if table.lines is None else list(range(1, len(values) + 1))

@@ -21,7 +21,8 @@ _CLASHING = 0.01
 
 def pool_faults(members: Columns) -> Iterator[Fault]:
     main, *strays = sorted(pools_of(members), key=_pool_size, reverse=True)
-    apart = [Fault(_apart(pool, main, members), f"no label of {listing(pool)} is elsewhere") for pool in strays]
+    reason = "the labels of {} are in no other column"
+    apart = [Fault(_apart(pool, main, members), reason.format(listing(pool))) for pool in strays]
     yield from (fault for fault in apart if fault.points > WEAK)
     yield from [fault for fault in apart if fault.points == WEAK][:1]  # as in a k-partite hypergraph
     if len(main) > 1 and all(member.kind is Kind.INTEGER for member in main):

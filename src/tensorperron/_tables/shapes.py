@@ -79,7 +79,7 @@ def _incidence_plans(table: Table, grid: Grid) -> list[Plan]:
     corner = role_of(table.names[0]) if table.header and grid.labelled else None
     first = table.words.text(table.row(0)[0]) if grid.labelled else ""
     # Edges are often only numbered, where nodes have names.
-    tops = table.names[grid.labelled :]
+    tops = table.names[grid.start :]
     tops_are_numbered = all(len(top) == 1 or top.isdecimal() or _EDGE_NAME.fullmatch(top) for top in tops)
     rows_are_unnamed = first in ("", "0")  # the latter is pandas' index
     has_edge_names = corner in (Role.EDGE, Role.GROUP) or _EDGE_NAME.fullmatch(first)

@@ -43,7 +43,8 @@ def trait_of(column: Column, columns: Columns) -> Trait:
     traits = (  # the first that holds is taken
         (column.is_rest or role is Role.NODE, Trait("holds nodes", 0, STRONG, STRONG)),
         (is_key and role in (Role.EDGE, Role.GROUP), Trait("is a key in runs", STRONG, STRONG, CLEAR)),
-        (column.is_index or role in (Role.EDGE, Role.GROUP, Role.LABEL), Trait("names the edges", STRONG, STRONG, 0)),
+        (column.is_index, Trait("names the rows", STRONG, STRONG, 0)),
+        (role in (Role.EDGE, Role.GROUP, Role.LABEL), Trait("is headed as a group or an id", STRONG, STRONG, 0)),
         (is_one and (is_named or column is last), Trait("is all ones", 0, 0, 0)),
         (is_time, Trait("holds times", STRONG, STRONG, 0)),
         (is_rising, RISING),

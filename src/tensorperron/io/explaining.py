@@ -110,9 +110,11 @@ def _description(column: Column, request: Request) -> str:
     sharing = tuple(other for other in request.columns if other is not column and column.shares_labels(other))
     evidence = {
         f"lists split at {column.separator!r}": column.separator,
+        "unique": column.is_unique and len(column.labels) > 1,
+        "ascending": column.ascends,
         "a few categories": column.has_few_categories and not column.is_constant,
         "repeats in runs": column.in_runs and not column.is_constant,
         f"shares labels with {listing(sharing) if sharing else ''}": sharing,
-        request.traits[column].description: True,
     }
-    return f"{column}: {'; '.join([column.kind.value, *filter(evidence.get, evidence)])}"
+    seen = "; ".join([column.kind.value, *filter(evidence.get, evidence)])
+    return f"{column}: {seen} (it {request.traits[column].description})"
