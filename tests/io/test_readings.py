@@ -143,6 +143,8 @@ def test_edges_of_one_node_each_are_refused():
          [["Doe, A.B.", "Roe, C."], ["Roe, C.", "Poe, D., Jr."], ["Doe, A.B."]]),
         ("team,lead,aide,third\nRoof,A,B,C\nDrains,C,D,\nGarden,B,D,A\n", ["ABC", "CD", "ABD"]),
         ("1::One (1995)::a|b|c\n2::Two, The (1995)::c|d\n3::Six (1996)::b|a\n", ["abc", "cd", "ab"]),
+        ("a,b,0\nb,c,0\nc,a,0\n", ["ab", "bc", "ca"]),
+        ("venue,year,rank,authors\nX,1,A,a; b\nX,2,B,b; c\nY,1,B,c; d\nY,2,A,d; a\n", ["ab", "bc", "cd", "da"]),
         ("e1: a, b, c\ne2: c, d\ne3: b, d, e\n", ["abc", "cd", "bde"]),
         ("e1(a,b,c),\ne2 (c,d),\ne3(b,d,e).\n", ["abc", "cd", "bde"]),
         ("Time,id1,id2\n20,1,2\n20,2,3\n40,1,2\n", ["12", "23", "12"]),

@@ -21,11 +21,15 @@ def row_plans(request: Request) -> Iterator[Plan]:
         return
     weights = [request.weight]
     if request.weight is None and request.options.weights is None and request.options.columns is None:
-        weights += [column for column in request.free if column.is_full and column.numbers.min() >= 0][-_MOST_TRIED:]
+        weights += list(filter(_may_be_weights, request.free))[-_MOST_TRIED:]
     for members, weight in product(dict.fromkeys(_member_sets(request)), weights):
         if members and weight not in members:
             for plan in _directions(request, Plan("edges", members=members, weight=weight)):
                 yield from (plan._replace(split=split) for split in splits(request, plan))
+
+
+def _may_be_weights(column: Column) -> bool:
+    return bool(column.is_full and column.is_numeric and column.numbers.min() >= 0 and column.numbers.any())
 
 
 def _member_sets(request: Request) -> list[Columns]:

@@ -150,6 +150,7 @@ def _grouping(plan: Plan) -> Iterator[Fault]:
         "the members are in runs": (HINT, member.in_runs),
         "the key is a category": (WEAK, is_one_key and key.has_few_categories and key.role is not Role.GROUP),
         "the key is only a time": (WEAK, is_one_key and key.says_time),
+        "the members are lists, and so groups already": (WEAK, plan.split),
         "the members are categories": (WEAK, member.has_few_categories),
         "most groups have one member": (CLEAR, memberships < _LEAST_MEAN_SIZE * groups and is_whole_table),
         "members repeat within groups": (WEAK, memberships < _LEAST_DISTINCT * len(key.cells)),

@@ -29,7 +29,7 @@ _AMOUNT = re.compile(
 )
 _GROUP = re.compile(
     r"(?:basket|transaction|order|invoice|receipt|session|film|movie|scene|episode|paper|article|publication|doi|"
-    r"committee|board|company|organi[sz]ation|team|club|course|class|event|meeting|project|bill|complex|pathway|"
+    r"committee|board|company|organi[sz]ation|team|club|course|class|event|game|meeting|project|bill|complex|pathway|"
     r"recipe|playlist|thread|post|question|email|message|reaction|rxn|trip|org|community|circle|group|set)s?"
 )
 _MEMBER = re.compile(
