@@ -13,7 +13,7 @@ cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from libc.math cimport NAN
 from libc.stdint cimport INT32_MAX, UINT64_MAX
-from libc.stdlib cimport free
+from libc.stdlib cimport free, realloc
 from libc.string cimport memcmp, memcpy, memset
 
 from .cache cimport malloc_for_random_access, prefetch
@@ -245,10 +245,13 @@ cdef class Vocabulary:
         if self.slots != NULL:
             old_size = self.mask + 1
             mask = 2 * old_size - 1
+        cdef Shortcut *shortcuts
         if mask < MOST_SHORTCUTS:
-            self.shortcuts = <Shortcut *>resized(self.shortcuts, old_size * sizeof(Shortcut),
-                                                 (mask + 1) * sizeof(Shortcut))
-            memset(self.shortcuts + old_size, 0, (mask + 1 - old_size) * sizeof(Shortcut))
+            shortcuts = <Shortcut *>realloc(self.shortcuts, (mask + 1) * sizeof(Shortcut))
+            if shortcuts == NULL:
+                raise MemoryError("no memory for the file's labels")
+            memset(shortcuts + old_size, 0, (mask + 1 - old_size) * sizeof(Shortcut))
+            self.shortcuts = shortcuts
         cdef Slot *slots = <Slot *>malloc_for_random_access((mask + 1) * sizeof(Slot))
         if slots == NULL:
             raise MemoryError("no memory for the file's labels")

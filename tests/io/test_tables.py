@@ -153,6 +153,8 @@ def test_a_flawed_matrix_is_not_taken_for_edges(tmp_path, old, new, words):
             ["14", "36", "26", "15"],
         ),
         ("episode,title,a,b,c,d,e,f,g,h\nS1,One,1,1,1,1,1,0,0,0\nS2,Two,0,0,0,0,1,1,1,1\n", ["abcde", "efgh"]),
+        ("title,year,cast\nOne,,a; b\nTwo,2001,b; c\nSix,2002,c; a\nTen,2003,a; d\n", ["ab", "bc", "ca", "ad"]),
+        ("title,year,cast\nOne,none,a; b\nTwo,2001,b; c\nSix,2002,c; a\nTen,2003,a; d\n", ["ab", "bc", "ca", "ad"]),
         ("Edge list\n1 2 3\n2 3 4\n3 4 5\n1 4 5\n", ["123", "234", "345", "145"]),
         ("1,2,NA,NA,NA\n2,3,NA,NA,NA\n3,4,1,NA,NA\n4,5,1,3,2\n", ["12", "23", "134", "12345"]),
         ("Values,,\nt,i,j\n100,1,2\n120,2,3\n140,1,3\n", ["12", "23", "13"]),

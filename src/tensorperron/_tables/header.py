@@ -38,9 +38,7 @@ _POSSIBLE, _LIKELY, _SURE = 1, 2, 4
 def with_header(table: Table) -> Table:
     rows = [_Row(table, at) for at in range(min(len(table), _MOST_TITLES + 1))]
     heading = _heading(rows)
-    row = heading[0]
-    if len(heading) > 1:  # a row above the header may group its columns, and one below may give their units
-        row = max(heading, key=lambda row: (bool(side_columns(row.names, TAIL_HEAD)), len(set(row.names) - {""})))
+    row = max(heading, key=lambda row: row.fullness) if len(heading) > 1 else heading[0]
     commented = re.split(r"[\s,;]+", "".join(table.preamble[-1:]))
     if row.points < _SURE and len(commented) == table.width > 1 and are_known(commented):
         return dataclasses.replace(table, header=commented)
@@ -66,9 +64,8 @@ def with_header(table: Table) -> Table:
 
 def _heading(rows: list[_Row]) -> list[_Row]:
     """The first run of rows that are sure to be no data. Failing that, the last title or else the first row."""
-    for row in rows:
-        if row.points >= _SURE:
-            return [row, *takewhile(lambda below: below.is_all_new and below.points >= _SURE, rows[row.at + 1 :])]
+    if first := next((row for row in rows if row.points >= _SURE), None):
+        return [first, *takewhile(lambda below: below.continues(first), rows[first.at + 1 :])]
     titles = list(takewhile(lambda row: row.is_title, rows))
     return titles[-1:] or rows[:1]
 
@@ -95,8 +92,17 @@ class _Row:
         return self.words.counts[words] == counts
 
     @property
-    def is_all_new(self) -> bool:
-        return not self.words.are_numbers(self.codes).any() and bool(self.is_new.all())
+    def fullness(self) -> tuple[bool, int]:
+        return bool(side_columns(self.names, TAIL_HEAD)), len(set(self.names) - {""})
+
+    def continues(self, first: _Row) -> bool:
+        """Whether this is the true header, below a row that groups the columns; or else gives the units of numbers."""
+        if self.words.are_numbers(self.codes).any() or not self.is_new.all() or self.points < _SURE:
+            return False
+        worded = [at for at, name in enumerate(self.names) if any(map(str.isalnum, name))]
+        return self.fullness > first.fullness or all(
+            self.words.are_numbers(self.body.column(at)).any() for at in worded
+        )
 
     @cached_property
     def points(self) -> int:
@@ -146,8 +152,9 @@ class _Row:
 
         pairs = list(zip(names, columns, strict=False))
         is_wide, rows = len(names) > 1, len(body)
-        numbers = [c for c in columns if (c.is_numeric or c.kind is Kind.TIME) and len(c.filled) > 2]
-        codes = [c for name, c in pairs if words.have(c.labels, HAS_DIGIT).all() and not re.search(r"\d", name)]
+        worded = [c for code, c in zip(self.codes, columns, strict=False) if code and code not in body.missing_marks]
+        numbers = [c for c in worded if (c.is_numeric or c.kind is Kind.TIME) and len(c.filled) > 2]
+        codes = [c for c in worded if words.have(c.labels, HAS_DIGIT).all() and not re.search(r"\d", names[c.position])]
         stems = [stem_of(name) for name in names if stem_of(name) not in ("", name.lower())]
         looks_unlike = not any(look_of(name) in column.looks for name, column in pairs if stem_of(name) in stems)
         # In one pool, the row may just be an edge apart from the rest.

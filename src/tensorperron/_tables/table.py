@@ -96,7 +96,7 @@ class Table:
     @property
     def has_row_names(self) -> bool:
         first = self.column(0)
-        return bool(first.all()) and len(np.unique(first)) == len(first)
+        return bool(first.all()) and len(set(first.tolist())) == len(first)
 
     def error(self, message: str, row: int | None = None) -> InvalidInputError:
         if row is not None and self.lines is None:

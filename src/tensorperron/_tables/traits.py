@@ -37,9 +37,8 @@ def trait_of(column: Column, columns: Columns) -> Trait:
     is_time = column.says_time or (len(below) > 1 and column.numbers.min() > _EPOCH) or (is_rising and is_first)
     ends_in_weights = last.position > 2 and (last.has_points or last.is_constant)
     is_layer = is_first and column.never_falls and not is_named and ends_in_weights  # layer, node, node, weight
-    has_unique_names = (
-        column.is_unique and len(column.labels) > 1 and (is_first or (is_named and not column.is_numeric))
-    )
+    may_name_rows = is_first or (is_named and not column.is_numeric)
+    has_unique_names = may_name_rows and column.is_unique and len(column.labels) > 1
     traits = (  # the first that holds is taken
         (column.is_rest or role is Role.NODE, Trait("holds nodes", 0, STRONG, STRONG)),
         (is_key and role in (Role.EDGE, Role.GROUP), Trait("is a key in runs", STRONG, STRONG, CLEAR)),
