@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import compileall
+import contextlib
+import io
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -61,6 +64,20 @@ def edge_lists() -> Iterator[Row]:
             for path in (small, large):
                 peak, size = peak_megabytes(WARM_READER, f"tp.read({str(path)!r})"), path.stat().st_size / 1e6
                 yield Row(f"{size:.0f} MB of {kind} labels, peak memory", peak, size, "the file", at_most=6, unit="MB")
+
+
+def long_lines() -> Iterator[Row]:
+    """One line of three million fields"""
+    count = 3 * 10**6
+    lines = {"distinct numbers": map(str, range(count)), "one word": ["a"] * count, "0 and 1": "01" * (count // 2)}
+    for name, fields in lines.items():
+        (seconds,) = medians(partial(_read_or_refuse, ",".join(fields).encode()), rounds=2)
+        yield Row(name, seconds, 2, "two seconds", at_most=1)
+
+
+def _read_or_refuse(text: bytes) -> None:
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(tp.InvalidInputError):
+        tp.read(io.BytesIO(text))
 
 
 def files() -> Iterator[Row]:

@@ -155,6 +155,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
         hypergraphs.mixed_scale,
         files.files,
         files.edge_lists,
+        files.long_lines,
     )
 }
 
