@@ -9,6 +9,9 @@ import numpy as np
 import pytest
 
 import tensorperron as tp
+from tensorperron._tables.frames import rows_table
+from tensorperron._tables.options import Origin, ReadOptions
+from tensorperron.io.fields import take_cells
 from tests.io.messages import attempt, named_options, outcome
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -224,6 +227,17 @@ def test_ignoring_weights_drops_no_column_of_memberships(options):
 
 def test_the_layout_of_edges_still_splits_plain_lists():
     assert read("edge,nodes\n0,a;b\n1,b;c\n", layout="edges").edges == [("a", "b"), ("b", "c")]
+
+
+def test_chosen_columns_of_uneven_rows_may_be_listed_both_ways():
+    with pytest.warns(UserWarning, match="both ways"):
+        assert len(read("a b\nb a note\nb c\nc b\n", columns="0,1").edges) == 2
+
+
+def test_a_table_made_from_another_has_its_own_widths():
+    table = rows_table(Origin("rows", ReadOptions()), ["abc", "de"])
+    assert table.widths == (2, 3)
+    assert take_cells(table, np.array([True, False, False, True, True])).widths == (1, 2)
 
 
 def test_signs_are_not_dropped_in_silence():

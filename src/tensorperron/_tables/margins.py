@@ -53,7 +53,7 @@ def _without_totals(table: Table) -> Table:
     if table.header and TOTAL.fullmatch(table.names[-1]) and table.width > 2:
         kept = table.grid()[:, :-1]
         offsets = np.arange(len(kept) + 1, dtype=np.int64) * kept.shape[1]
-        return dataclasses.replace(table, codes=kept.ravel(), offsets=offsets, header=table.header[:-1], facts={})
+        return dataclasses.replace(table, codes=kept.ravel(), offsets=offsets, header=table.header[:-1])
     return table
 
 

@@ -40,7 +40,9 @@ class Request:
         return {column: trait_of(column, self.columns) for column in self.columns}
 
     def is_mirrored(self, plan: Plan) -> bool:
-        return plan.is_pair and not plan.split and not self.columns[-1].is_rest and lists_both_ways(plan.members)
+        if self.columns[-1].is_rest and not self.members:
+            return False  # rows of many lengths are no pairs, and are not worth the pass
+        return plan.is_pair and not plan.split and lists_both_ways(plan.members)
 
     def _listed(self, option: Any) -> Columns:
         spans = map(self.table.span, column_list(option))

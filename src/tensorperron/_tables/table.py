@@ -84,10 +84,11 @@ class Table:
 
     def once(self, name: Any, find: Callable[[], Any]) -> Any:
         """A fact that takes a pass over these rows, and that each trial of the table would find again."""
-        key = name, self.offsets[0], len(self)
+        address = self.offsets.__array_interface__["data"][0]
+        key = name, address, len(self)
         if key not in self.facts:
-            self.facts[key] = find()
-        return self.facts[key]
+            self.facts[key] = find(), self.offsets  # held, so that no other rows can get this address
+        return self.facts[key][0]
 
     @property
     def width(self) -> int:
