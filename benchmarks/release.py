@@ -115,9 +115,8 @@ def tables() -> Iterator[Case]:
             for name, path in table_shapes(Path(folder), rows):
                 yield Case(f"{name}, {rows:,} rows", "", f"tp.read({str(path)!r})")
         for kind in ("integer", "text"):
-            yield Case(
-                f"20 MB of groups, {kind} labels", "", f"tp.read({str(edge_list(Path(folder, kind), 20, kind))!r})"
-            )
+            path = edge_list(Path(folder, kind), 20, kind)
+            yield Case(f"20 MB of groups, {kind} labels", "", f"tp.read({str(path)!r})")
 
 
 def mixed_sizes() -> Iterator[Case]:

@@ -1,5 +1,8 @@
 """Users' text, made safe to show: a label or a file's name must not steer a terminal or break a picture."""
 
+# More names than this make a message hard to read.
+_MOST_LISTED = 6
+
 
 def printable(text: str) -> str:
     """The text with control characters, line ends, direction marks and lone surrogates written as escapes."""
@@ -19,6 +22,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def abridged(names: list[str], most: int = 6) -> str:
-    """More names than a few make a message hard to read."""
-    return ", ".join(names[:most]) + ", ..." * (len(names) > most)
+def abridged(names: list[str]) -> str:
+    shown = ", ".join(names[:_MOST_LISTED])
+    return f"{shown}, ..." if len(names) > _MOST_LISTED else shown

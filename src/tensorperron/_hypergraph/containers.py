@@ -13,7 +13,7 @@ import numpy as np
 from .._base.errors import InvalidInputError, warn
 from .._foreign.attributes import attribute_weights
 from .._tables.frames import Frame
-from .._tables.names import side_columns
+from .._tables.names import names_two_sides
 from .mistakes import SAMPLED_EDGES, only_marks_its_key
 
 _TRIPLES_REMEDY = "to weigh by it, give weights=[edge[-1][{name}] for edge in edges] to the hypergraph's constructor"
@@ -39,7 +39,7 @@ def records_frame(thing: Any) -> Frame | None:
     values = [value for record in sample for value in record.values()]
     if all(map(only_marks_its_key, values)):
         return None
-    if side_columns(list(map(str, thing[0]))) or _share_their_keys(sample, values):
+    if names_two_sides(list(map(str, thing[0]))) or _share_their_keys(sample, values):
         return Frame.of_records(list(thing))
     return None
 

@@ -16,7 +16,7 @@ from .._foreign.hypergraphs import is_hypergraph
 from .._foreign.packages import package_of
 from .._tables.contents import DirectedContents, EdgeContents
 from .._tables.frames import Frame, is_frame
-from .._tables.names import side_columns
+from .._tables.names import names_two_sides
 from .._tables.options import ReadOptions
 from .._tables.reading import frame_contents
 from ..tensors.tensor import Tensor
@@ -132,7 +132,7 @@ def _contents_of_array(edges: Any) -> DirectedContents:
 
 def _contents_of_frame(frame: Any) -> DirectedContents:
     """Only the names can tell which column is the tail."""
-    if not side_columns(list(map(str, Frame.of(frame).names))):
+    if not names_two_sides(list(map(str, Frame.of(frame).names))):
         raise InvalidInputError(
             "the data frame has no columns 'tail' and 'head', or 'source' and 'target': rename them, or choose them "
             "with tensorperron.read(frame, layout='tail-head', columns=[tail, head])"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import warn
-from .._tables.names import is_known, side_columns
+from .._tables.names import is_known, names_two_sides
 from .mistakes import SAMPLED_EDGES
 
 _TAKEN = "each value of the dict was taken as an edge"
@@ -71,4 +71,4 @@ def _may_be_a_table(edges: Mapping[Any, Any]) -> bool:
     if isinstance(first, Mapping):
         return all(isinstance(other, Mapping) and other.keys() == first.keys() for other in others)
     names = list(map(str, edges))
-    return not isinstance(first, Set) and (bool(side_columns(names)) or all(map(is_known, names)))
+    return not isinstance(first, Set) and (names_two_sides(names) or all(map(is_known, names)))

@@ -132,10 +132,18 @@ def _keys_and_members(request: Request) -> list[tuple[Columns, Columns]]:
 
     singles = [column for column in request.columns if column is not request.weight and _may_label_rows(column)]
     if keys:
-        key_sets, several = [keys], [*_pools(request.free), request.free]
+        key_sets = [keys]
+    elif is_named:
+        key_sets = [edges, *_likely_keys(singles)]
     else:
-        key_sets, several = [edges] * is_named + _likely_keys(singles), []
-    return list(product(key_sets, [members] if members else _likely_members(singles) + several))
+        key_sets = _likely_keys(singles)
+    if members:
+        member_sets = [members]
+    elif keys:
+        member_sets = [*_likely_members(singles), *_pools(request.free), request.free]
+    else:
+        member_sets = _likely_members(singles)
+    return list(product(key_sets, member_sets))
 
 
 def _may_label_rows(column: Column) -> bool:

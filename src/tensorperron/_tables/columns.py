@@ -55,12 +55,16 @@ class Column:
     """Position -1 has the last cells of rows whose lengths differ. `is_rest` has all cells from its position on."""
 
     def __init__(self, table: Table, position: int, cells: Ints, is_rest: bool = False) -> None:
-        self.table, self.position, self.is_rest = table, position, is_rest
+        self.table = table
+        self.position = position
+        self.is_rest = is_rest
         self.name = "" if is_rest else "".join(table.names[position:][:1])
         self.is_named = not DEFAULT.fullmatch(self.name)
         self.role = role_of(self.name)
-        if ENDPOINT.fullmatch(self.name) or position in table.sides:  # a lone "source" says where a record is from
-            self.role = Role.NODE if position in table.sides else None
+        if position in table.sides:
+            self.role = Role.NODE
+        elif ENDPOINT.fullmatch(self.name):
+            self.role = None  # a "source" with no target says where a record is from
         self.marks = [mark for mark in table.missing_marks if mark in cells]
         if self.marks and (position > 1 or self.is_named or table.padded):  # elsewhere, NA is likelier to be a label
             cells = np.where(np.isin(cells, self.marks), 0, cells)
@@ -74,7 +78,8 @@ class Column:
         self.has_few_categories = len(counts) ** 2 < len(filled) and len(counts) <= _MOST_CATEGORIES
         self.recurrence = _recurrence(counts)
         # The key of a long table repeats, and mostly in consecutive rows.
-        repeats, by_chance = len(filled) - len(counts), counts @ (counts - 1.0) / max(len(filled), 1)
+        repeats = len(filled) - len(counts)
+        by_chance = counts @ (counts - 1.0) / max(len(filled), 1)
         self.in_runs = bool(2 * np.count_nonzero(filled[1:] == filled[:-1]) > repeats + by_chance)
 
         self.numbers = numbers = table.words.numbers[filled]
@@ -102,7 +107,8 @@ class Column:
         if self.is_numeric:
             return Kind.NUMBER if self.has_fractions or self.numbers.min() < 0 else Kind.INTEGER
         for kind, spelling in _SPELLINGS.items():
-            if 2 * len(list(filter(spelling.fullmatch, map(str, self.values)))) > len(self.values):
+            matches = [value for value in self.values if spelling.fullmatch(str(value))]
+            if len(matches) > len(self.values) / 2:
                 return kind
         return Kind.TEXT if self.values else Kind.EMPTY
 
@@ -187,8 +193,9 @@ def _last_cells(table: Table, sample: Table) -> list[Column]:
     """Each row's last cell as a column, if it is set apart from the others. It is then erased from the sample."""
     last = Column(table, -1, sample.column(-1))
     rest = dataclasses.replace(sample, codes=sample.codes.copy())
-    for position in (-1, 0) if table.has_index else (-1,):
-        rest.erase(position)
+    rest.erase(-1)
+    if table.has_index:
+        rest.erase(0)
     others = Column(table, 0, rest.cells, is_rest=True)
     among_text = others.kind is Kind.TEXT and np.isnan(others.numbers).mean() > 1 - _SHARED
     among_integers = others.kind is Kind.INTEGER and (last.kind is Kind.NUMBER or last.has_points > others.has_points)
@@ -220,7 +227,8 @@ def listing(columns: Columns) -> str:
 
 def pools_of(columns: Columns) -> list[Columns]:
     """The columns, in sets that are connected by shared labels."""
-    pools, unplaced = [], list(columns)
+    pools = []
+    unplaced = list(columns)
     while unplaced:
         pool = [unplaced.pop(0)]
         for member in pool:  # which grows

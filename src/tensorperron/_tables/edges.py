@@ -59,10 +59,12 @@ def _chosen_cells(table: Table, plan: Plan, weights: Floats | None) -> EdgeConte
     if plan.merges_opposites:
         note("each pair once, though it is listed both ways")
         is_kept = cells[:, 0] <= cells[:, 1]
-        cells, weights = cells.compress(is_kept, axis=0), None if weights is None else weights[is_kept]
+        cells = cells.compress(is_kept, axis=0)
+        weights = None if weights is None else weights[is_kept]
     if plan.keys:
         rows, offsets, weights = _groups(table, plan, weights)
-        cells, offsets = cells.take(rows, axis=0), offsets * cells.shape[1]
+        cells = cells.take(rows, axis=0)
+        offsets = offsets * cells.shape[1]
     else:  # a directed edge is gathered as two rows, its tail and then its head
         offsets = np.arange(0, cells.size + 1, 1 if plan.layout == "tail-head" else cells.shape[1], dtype=np.int64)
     codes = cells.ravel()

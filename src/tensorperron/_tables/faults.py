@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from .._foreign.hypergraphs import INCIDENCE_WEIGHTS
 from .columns import Column, Kind, determines, distinct_rows, listing
 from .directions import direction_faults
 from .names import NODE, Role
@@ -79,13 +80,14 @@ def _other_columns(plan: Plan, traits: dict[Column, Trait]) -> Iterator[Fault]:
 
 def _left_out(column: Column, trait: Trait, plan: Plan) -> Fault:
     """A column may be unused if its trait allows, or if it only says something of a node or of the group."""
-    members, reason = plan.members, f"{column} {'are' if column.is_rest else 'is'} left out"
+    members = plan.members
+    reason = f"{column} {'are' if column.is_rest else 'is'} left out"
     if plan.layout == "tail-head" and column.name.lower() in ("relation", "predicate"):
         return Fault(HINT, f"{reason}; if this is a knowledge graph, its edges point from the head to the tail")
     is_weight_said = column.table.options.weights is not None
     if column.role is Role.WEIGHT and plan.keys and not is_weight_said:
-        return Fault(HINT, "the table has weights on its incidences, which are left out")
-    is_text, is_first = column.kind is Kind.TEXT, column.position == 0
+        return Fault(HINT, f"the table {INCIDENCE_WEIGHTS}")
+    is_text = column.kind is Kind.TEXT
     is_after_nodes = members[0].position < column.position and column.role is not Role.NODE
     is_amid_nodes = is_after_nodes and not column.is_named and members[-1].is_rest
     shares_labels = any(map(column.shares_labels, members + plan.keys))
@@ -104,7 +106,7 @@ def _left_out(column: Column, trait: Trait, plan: Plan) -> Fault:
         (plan.keys and column.kind is Kind.TIME and not column.is_constant, HINT),  # it may be part of the key
         (may_be_nodes and is_text, WEAK if plan.split or plan.keys else STRONG),
         (looks_alike, WEAK + HINT),
-        (may_be_nodes and column.is_named and not column.counts_rows, WEAK + is_first),
+        (may_be_nodes and column.is_named and not column.counts_rows, WEAK if column.position else WEAK + HINT),
         (trait is RISING and plan.is_pair and distinct_rows(*members) < len(column.cells), 0),  # contacts recur
         (column.counts_rows and not shares_labels, 0),
     )
@@ -118,10 +120,10 @@ def _splitting(plan: Plan) -> Iterator[Fault]:
         cells = (str(cell) for column in plan.members for cell in column.values)
         if example := next((cell for cell in cells if re.match(r"[\d.]+ [^+]", cell)), None):
             yield Fault(HINT, f"coefficients are not read, so the number in {example!r} is part of a label")
-    elif not plan.split and (is_plain or (lists and plan.layout != "tail-head")):
-        yield Fault(
-            CLEAR if is_plain else WEAK if plan.keys else HINT, f"the cells of {lists[0]} may list several labels"
-        )
+    elif not plan.split and is_plain:
+        yield Fault(CLEAR, f"the cells of {lists[0]} may list several labels")
+    elif not plan.split and lists and plan.layout != "tail-head":
+        yield Fault(WEAK if plan.keys else HINT, f"the cells of {lists[0]} may list several labels")
     elif plan.split and plan.layout != "tail-head":
         if not is_plain and first.role is not Role.NODE:
             yield Fault(WEAK, f"it is not plain that the cells of {first} are lists")
@@ -140,7 +142,8 @@ def _grouping(plan: Plan) -> Iterator[Fault]:
         return
     if not (is_named_node and key.in_runs and key.role in (Role.GROUP, None)):
         yield Fault(HINT, "the table does not say which column has the groups and which the nodes")
-    groups, memberships = distinct_rows(*plan.keys), distinct_rows(*plan.keys, member)
+    groups = distinct_rows(*plan.keys)
+    memberships = distinct_rows(*plan.keys, member)
     is_whole_table = len(key.cells) == len(key.table)
     signs: Signs = {
         "the key has no group's name": (HINT, key.role is not Role.GROUP),

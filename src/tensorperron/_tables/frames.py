@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._foreign.frames import Index, frame_parts, record_columns
-from .names import Role, is_known, role_of
+from .names import is_known, names_a_weight
 from .options import Origin
 from .table import Table
 from .words import ObjectWords
@@ -41,7 +41,7 @@ class Frame(NamedTuple):
     @staticmethod
     def with_index(names: list[Any], columns: list[Any], index: Index) -> Frame:
         """A level of the index that has a name is data, unless it labels a matrix. The others label the rows."""
-        if len(index.levels) > 1 and not any(index.names) and all(role_of(str(name)) is Role.WEIGHT for name in names):
+        if len(index.levels) > 1 and not any(index.names) and all(names_a_weight(str(name)) for name in names):
             index = index._replace(names=[f"level_{at}" for at in range(len(index.levels))])  # a stacked matrix
         named = [at for at, name in enumerate(index.names) if name is not None and name not in names]
         may_be_matrix = not any(is_known(str(name)) for name in names)

@@ -11,8 +11,10 @@ from .table import Table
 
 # The rows that are looked at, and fewer of a table so wide that they would hold more cells than this.
 _ROWS, _CELLS = 200, 10**6
-# With more columns of text than the first, or than one in the second, a table is likelier to hold labels and flags.
-_MOST_DESCRIPTIONS, _PER_DESCRIPTION = 3, 10
+# The columns of text that may follow a matrix's labels. Looking at more would make a very wide row slow.
+_MOST_DESCRIPTIONS = 3
+# A matrix has at least this many columns for each of those. A narrower table is likelier to hold nodes and some flags.
+_COLUMNS_PER_DESCRIPTION = 10
 
 
 class Grid:
@@ -52,4 +54,5 @@ def _is_beside_marks(values: Floats, is_mark: Mask, rows: int) -> bool:
 def _descriptions(values: Floats, is_mark: Mask) -> int:
     """The columns of text that come before a wide matrix of marks, as a title may after each row's code."""
     count = len(list(takewhile(lambda column: np.isnan(column).all(), values.T[:_MOST_DESCRIPTIONS])))
-    return count if _PER_DESCRIPTION * count <= values.shape[1] + 1 and is_mark[:, count:].all() else 0
+    is_wide = _COLUMNS_PER_DESCRIPTION * count <= values.shape[1] + 1
+    return count if is_wide and is_mark[:, count:].all() else 0

@@ -74,9 +74,11 @@ class _Row:
     """A row that may be the header, and some of the rows under it."""
 
     def __init__(self, table: Table, at: int) -> None:
-        self.table, self.at, self.words = table, at, table.words
+        self.table = table
+        self.at = at
+        self.words = table.words
         self.codes = table.row(at)
-        self.body = table.between(at + 1, min(at + 1 + _ROWS, len(table)))
+        self.body = table.between(at + 1, at + 1 + _ROWS)
 
     @cached_property
     def names(self) -> list[str]:
@@ -93,6 +95,7 @@ class _Row:
 
     @property
     def fullness(self) -> tuple[bool, int]:
+        """Of several rows above the data, the header names a tail and a head, or else has the most names."""
         return bool(side_columns(self.names, TAIL_HEAD)), len(set(self.names) - {""})
 
     def continues(self, first: _Row) -> bool:
@@ -100,9 +103,8 @@ class _Row:
         if self.words.are_numbers(self.codes).any() or not self.is_new.all() or self.points < _SURE:
             return False
         worded = [at for at, name in enumerate(self.names) if any(map(str.isalnum, name))]
-        return self.fullness > first.fullness or all(
-            self.words.are_numbers(self.body.column(at)).any() for at in worded
-        )
+        gives_units = all(self.words.are_numbers(self.body.column(at)).any() for at in worded)
+        return gives_units or self.fullness > first.fullness
 
     @cached_property
     def points(self) -> int:
@@ -135,7 +137,7 @@ class _Row:
     def _signs_of_words(self) -> Signs:
         body, names, words = self.body, self.names, self.words
         if not self.is_new.any() or (all(map(NUMBERED.fullmatch, names)) and self._has_numbered_labels):
-            return {}  # as in the edges "node1,node2" and "node2,node3"
+            return {}  # it has no new word, or is an edge such as "node1,node2" above "node2,node3"
         columns = tuple(Column(body, at, body.column(at)) for at in range(min(len(self.codes), _COLUMNS)))
         if any(code in column.labels for code, column in zip(self.codes, columns, strict=False)):
             return {}
@@ -151,7 +153,8 @@ class _Row:
             return {}
 
         pairs = list(zip(names, columns, strict=False))
-        is_wide, rows = len(names) > 1, len(body)
+        is_wide = len(names) > 1
+        rows = len(body)
         worded = [c for code, c in zip(self.codes, columns, strict=False) if code and code not in body.missing_marks]
         numbers = [c for c in worded if (c.is_numeric or c.kind is Kind.TIME) and len(c.filled) > 2]
         codes = [c for c in worded if words.have(c.labels, HAS_DIGIT).all() and not re.search(r"\d", names[c.position])]

@@ -98,9 +98,10 @@ def separators_in(cells: list[Any], are_lists: bool) -> list[str]:
     texts = [text for text in map(_typed_text, cells) if text is not None]
     joined = "\0".join(texts)
     marks = [mark for mark in _SEPARATORS if mark in joined and (are_lists or _is_common(mark, texts))]
-    rare = [mark for mark in _RARE_SEPARATORS if joined.count(mark) > len(texts) / 2 and labels_mix(texts, mark)]
-    if marks or rare:
-        return marks or rare
+    if not marks:
+        marks = [mark for mark in _RARE_SEPARATORS if joined.count(mark) > len(texts) / 2 and labels_mix(texts, mark)]
+    if marks:
+        return marks
     whole = "," if (are_lists or not texts) and any(map(is_enclosed, cells)) else ""
     found = re.search(r" |\+(?<=\w\+)(?=\w)", joined)
     if not found:

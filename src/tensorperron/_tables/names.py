@@ -71,6 +71,10 @@ def role_of(name: str) -> Role | None:
     return None
 
 
+def names_a_weight(name: str) -> bool:
+    return role_of(name) is Role.WEIGHT
+
+
 def is_known(name: str) -> bool:
     return role_of(name) in (Role.NODE, Role.EDGE, Role.WEIGHT) or bool(NUMBERED.fullmatch(name))
 
@@ -79,7 +83,8 @@ def are_known(names: list[str]) -> bool:
     """Whether these are enough for a header."""
     roles = [role_of(name) for name in names if name]
     has_weight = Role.WEIGHT in roles[1:]
-    return bool(roles) and (sum(map(is_known, names)) >= min(len(roles), 2) or has_weight or bool(side_columns(names)))
+    has_enough = sum(map(is_known, names)) >= min(len(roles), 2)
+    return bool(roles) and (has_enough or has_weight or names_two_sides(names))
 
 
 def is_plural(name: str) -> bool:
@@ -111,3 +116,7 @@ def side_columns(names: list[str], *kinds: tuple[re.Pattern[str], re.Pattern[str
         if len(tails) == 1 and len(heads := list(filter(head.fullmatch, names))) == 1:
             return names.index(tails[0]), names.index(heads[0])
     return ()
+
+
+def names_two_sides(names: list[str]) -> bool:
+    return bool(side_columns(names))

@@ -41,7 +41,8 @@ def _pool_size(pool: Columns) -> tuple[bool, int]:
 
 def _apart(stray: Columns, main: Columns, members: Columns) -> int:
     """For columns that share no label with the main pool. In few rows, or among rare labels, that can be chance."""
-    column, is_pair = stray[0], len(members) == 2 and not members[1].is_rest
+    column = stray[0]
+    is_pair = len(members) == 2 and not members[1].is_rest
     is_short = min(len(column.filled), max(len(member.filled) for member in main)) < _LEAST_CELLS
     if column.is_sibling_of(main[0]) or (is_short and (is_pair or not column.is_full)):
         return 0
@@ -81,7 +82,8 @@ def _unlike_ids(column: Column, others: Columns) -> Iterator[Fault]:
         return
     own, rest = column.numbers[:, None], np.column_stack([other.numbers for other in others])
     steps = np.diff(np.hstack([own, rest] if column.position < others[0].position else [rest, own]))
-    are_rows_sorted, rows = (steps > 0).all() or (steps < 0).all(), len(rest)
+    are_rows_sorted = (steps > 0).all() or (steps < 0).all()
+    rows = len(rest)
     # The values that it has, as a share of those that a column of nodes could have had in so many rows.
     share = column.holds.sum() / min(int((others[0].holds | others[1].holds).sum()), rows)
     signs: Signs = {

@@ -54,7 +54,8 @@ class Request:
         named = [column for column in self.columns if weight.fullmatch(column.name)]
         named += [c for c in self.columns if amount.fullmatch(c.name) and not np.isnan(c.numbers).all()]
         named += [column for column in self.columns[2:] if column.kind is Kind.ATTRIBUTES]
-        return next((column for column in named if column not in self._listed(self.options.columns)), None)
+        members = self._listed(self.options.columns)
+        return next((column for column in named if column not in members), None)
 
     def _said_weight(self) -> Column | None:
         choice = self.options.weights

@@ -28,7 +28,10 @@ RISING = Trait("may hold times", STRONG, STRONG, CLEAR)
 
 
 def trait_of(column: Column, columns: Columns) -> Trait:
-    role, is_named, is_first, last = column.role, column.is_named, column.position == 0, columns[-1]
+    role = column.role
+    is_named = column.is_named
+    is_first = column.position == 0
+    last = columns[-1]
     is_one = column.is_constant and bool((column.table.words.numbers[column.cells] == 1).all())
     is_key = column.in_runs and not column.is_constant
     is_fixed = column.is_constant and is_named and not role and len(column.filled) > _FEW_ROWS
@@ -39,7 +42,8 @@ def trait_of(column: Column, columns: Columns) -> Trait:
     is_layer = is_first and column.never_falls and not is_named and ends_in_weights  # layer, node, node, weight
     may_name_rows = is_first or (is_named and not column.is_numeric)
     has_unique_names = may_name_rows and column.is_unique and len(column.labels) > 1
-    traits = (  # the first that holds is taken
+    # The first that holds is taken. Its points are for use as nodes, for use as weights, and for being left out.
+    traits = (
         (column.is_rest or role is Role.NODE, Trait("holds nodes", 0, STRONG, STRONG)),
         (is_key and role in (Role.EDGE, Role.GROUP), Trait("is a key in runs", STRONG, STRONG, CLEAR)),
         (column.is_index, Trait("names the rows", STRONG, STRONG, 0)),

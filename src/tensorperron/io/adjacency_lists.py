@@ -18,7 +18,7 @@ from .._tables.options import either, option
 from .._tables.table import Table
 from .._tables.words import NON_ASCII
 from ..tensors.tensor import Tensor
-from .fields import literal_table, places_in_rows, row_sizes, take_cells
+from .fields import literal_table, places_in_rows, take_cells
 from .numbered_graphs import graph_of, lists_both_ways, one_way
 from .source import Source
 
@@ -47,7 +47,7 @@ def read(source: Source) -> Tensor | Hypergraph:
     # The nodes that have lines come first.
     cells = np.concatenate([nodes, neighbours.cells])
     members, _, used = kernels.gather_members(cells, np.arange(len(cells) + 1, dtype=np.int64), len(table.words))
-    pairs = np.column_stack([np.repeat(members[: len(nodes)], row_sizes(neighbours)), members[len(nodes) :]])
+    pairs = np.column_stack([np.repeat(members[: len(nodes)], neighbours.sizes), members[len(nodes) :]])
     labels = list(table.words.labels(used))
     source.check_labels(table.words.labels(used[table.words.have(used, NON_ASCII)]))
 

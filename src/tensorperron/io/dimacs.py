@@ -18,7 +18,7 @@ from .._hypergraph.hypergraph import Hypergraph, edges_of, hypergraph_of
 from .._tables.options import option
 from .._tables.table import Table
 from ..tensors.tensor import Tensor
-from .fields import begins_with, cell_weights, literal_table, places_in_rows, row_sizes, take_cells, take_rows
+from .fields import begins_with, cell_weights, literal_table, places_in_rows, take_cells, take_rows
 from .numbered_graphs import (
     COUNT,
     NODE_WEIGHTS,
@@ -135,11 +135,11 @@ def _hypergraph(source: Source, rows: Table, node_count: int) -> Hypergraph:
         raise source.error(f"the edges are sets of nodes, so {option('directed', True)} does not apply")
     note("every field is a node, no weights")
     members, labels = numbered_nodes(rows, node_count)
-    return hypergraph_of(Edges.tidied(members, row_sizes(rows), None, labels))
+    return hypergraph_of(Edges.tidied(members, rows.sizes, None, labels))
 
 
 def _ends_and_weights(source: Source, rows: Table) -> tuple[Table, Floats | None]:
-    sizes = row_sizes(rows)
+    sizes = rows.sizes
     if (sizes < 2).any():
         raise rows.error("an edge needs two nodes; is the file truncated?", int(sizes.argmin()))
     is_end = places_in_rows(rows) < 2

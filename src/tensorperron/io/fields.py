@@ -31,15 +31,9 @@ def literal_table(source: Source, text: bytes, delimiter: str = " ", quoted: boo
     return Table(source, words, codes, offsets, lines, delimiter=delimiter)
 
 
-def row_sizes(table: Table) -> Ints:
-    return np.diff(table.offsets)
-
-
 def places_in_rows(table: Table) -> Ints:
     """For each cell, its column."""
-    return np.arange(table.offsets[0], table.offsets[-1], dtype=np.int64) - np.repeat(
-        table.offsets[:-1], row_sizes(table)
-    )
+    return np.arange(table.offsets[0], table.offsets[-1], dtype=np.int64) - np.repeat(table.offsets[:-1], table.sizes)
 
 
 def row_of_cell(table: Table, cell: int) -> int:
@@ -58,7 +52,7 @@ def begins_with(table: Table, is_wanted: Callable[[str], bool]) -> Mask:
 def take_rows(table: Table, chosen: Mask) -> Table:
     if chosen.all():
         return table
-    sizes = row_sizes(table)
+    sizes = table.sizes
     return dataclasses.replace(
         table,
         codes=table.cells[np.repeat(chosen, sizes)],

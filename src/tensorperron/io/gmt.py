@@ -10,7 +10,7 @@ from .._base.errors import note
 from .._hypergraph.hypergraph import Hypergraph, hypergraph_from
 from .._tables.edges import gathered
 from .._tables.table import Table
-from .fields import literal_table, row_sizes
+from .fields import literal_table
 from .source import Source
 
 # R and spreadsheets put whole fields in quotes. Any other quote is part of its field, and none hides a tab.
@@ -31,7 +31,7 @@ def read(source: Source) -> Hypergraph:
 
 def _doubt_lines_without_tabs(source: Source, table: Table) -> None:
     """A name alone is an empty set. Several words are likelier a set whose tabs an editor has changed."""
-    for row in np.flatnonzero(row_sizes(table) == 1).tolist():
+    for row in np.flatnonzero(table.sizes == 1).tolist():
         text = table.texts(row)[0]
         if len(re.split(r"[\s,;]+", text)) > 2 and not text.startswith("#"):
             source.warn(f"line {table.line(row)} has no tabs, so it was left out: if it is a set, put tabs in it")

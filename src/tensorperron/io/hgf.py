@@ -13,7 +13,7 @@ from .._hypergraph.edges import Edges
 from .._hypergraph.hypergraph import Hypergraph, hypergraph_of
 from .._tables.options import option
 from .._tables.table import Table
-from .fields import cell_weights, literal_table, places_in_rows, row_of_cell, row_sizes, take_cells
+from .fields import cell_weights, literal_table, places_in_rows, row_of_cell, take_cells
 from .numbered_graphs import COUNT, check_weights_option, count_fault, numbered_nodes
 from .source import Source
 
@@ -44,7 +44,7 @@ def read(source: Source) -> Hypergraph:
     members, labels = numbered_nodes(nodes, int(header[1]))
     weights = _edge_weights(source, values)
     note("no weights" if weights is None else "weights from the members' values")
-    return hypergraph_of(Edges.tidied(members, row_sizes(nodes), weights, labels))
+    return hypergraph_of(Edges.tidied(members, nodes.sizes, weights, labels))
 
 
 def _nodes_and_values(table: Table) -> tuple[Table, Table]:
@@ -54,7 +54,7 @@ def _nodes_and_values(table: Table) -> tuple[Table, Table]:
     is_misplaced = (table.cells == table.words.find("=")) != (roles == 1)
     if is_misplaced.any():
         raise table.error(fault, row_of_cell(table, int(is_misplaced.argmax())))
-    is_cut_short = row_sizes(table) % 3 != 0
+    is_cut_short = table.sizes % 3 != 0
     if is_cut_short.any():
         raise table.error(fault, int(is_cut_short.argmax()))
     return take_cells(table, roles == 0), take_cells(table, roles == 2)
@@ -78,7 +78,7 @@ def _edge_weights(source: Source, values: Table) -> Floats | None:
     if (numbers == 1).all():
         return None
     firsts = values.offsets[:-1]
-    if (numbers != np.repeat(numbers[firsts], row_sizes(values))).any():
+    if (numbers != np.repeat(numbers[firsts], values.sizes)).any():
         source.warn(f"the hypergraph {INCIDENCE_WEIGHTS}")
         return None
     if source.options.weights is None:

@@ -13,7 +13,7 @@ from typing import Any
 from .._base.errors import note
 from .._foreign.frames import Index, holds_marks, record_keys
 from .._tables.frames import Frame
-from .._tables.names import Role, is_known, role_of, side_columns
+from .._tables.names import is_known, names_a_weight, names_two_sides
 from .._tables.options import either, option
 from .source import Source
 
@@ -87,7 +87,7 @@ def _is_by_columns(source: Source, document: dict[str, dict[str, Any]], inner: l
 def _share_of_names(keys: list[str]) -> float:
     """Of keys that are what people call their columns. "node1" may as well be a label, so it does not count."""
     keys = keys[:_SAMPLED_KEYS]
-    if side_columns(keys):
+    if names_two_sides(keys):
         return 1
     return sum(key.isalpha() and is_known(key) for key in keys) / max(len(keys), 1)
 
@@ -105,9 +105,9 @@ def _with_nameless_index(source: Source, names: list[Any], columns: list[Any], l
         return as_row_labels
     positions = range(len(labels))
     is_default = labels == list(positions) or labels == list(map(str, positions))
-    members = [at for at, text in enumerate(texts) if role_of(text) is not Role.WEIGHT]
+    members = [at for at, text in enumerate(texts) if not names_a_weight(text)]
     has_lists = any(isinstance(columns[at][0], list) for at in members if columns[at])
-    is_complete = has_lists or side_columns(texts) or sum(is_known(texts[at]) for at in members) > 1
+    is_complete = has_lists or names_two_sides(texts) or sum(is_known(texts[at]) for at in members) > 1
     if source.options.index or is_complete or (len(columns) > 1 and all(map(holds_marks, columns))):
         return Frame(names, columns, None) if is_default and is_complete and not source.options.index else as_row_labels
 

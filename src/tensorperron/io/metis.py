@@ -23,7 +23,6 @@ from .fields import (
     literal_table,
     places_in_rows,
     row_of_cell,
-    row_sizes,
     take_cells,
     take_rows,
 )
@@ -156,7 +155,7 @@ def _parse(source: Source) -> _Graph:
     rows, owners = _node_lines(source, header, otherwise)
     neighbours, weights, has_node_weights = _parts_of_lines(rows, header)
     targets, labels = numbered_nodes(neighbours, header.nodes)
-    pairs = np.column_stack([np.repeat(owners, row_sizes(neighbours)), targets])
+    pairs = np.column_stack([np.repeat(owners, neighbours.sizes), targets])
 
     unmatched = unmatched_pair(pairs, weights)
     if unmatched is not None:
@@ -197,7 +196,7 @@ def _node_lines(source: Source, header: _Header, otherwise: str) -> tuple[Table,
 
 def _parts_of_lines(rows: Table, header: _Header) -> tuple[Table, Floats | None, bool]:
     """(the neighbours, the edges' weights, whether any node has a weight other than 1)"""
-    rest = row_sizes(rows) - header.leading_fields
+    rest = rows.sizes - header.leading_fields
     is_misshapen = (rest < 0) | (rest % header.fields_per_neighbour != 0)
     if is_misshapen.any():
         raise rows.error(

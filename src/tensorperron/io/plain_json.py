@@ -6,7 +6,7 @@ from typing import Any
 
 from .._adapters.tables import Subject, from_contents, from_graph
 from .._tables.frames import Frame, frame_table, rows_table
-from .._tables.names import NUMBERED, is_known, side_columns
+from .._tables.names import NUMBERED, is_known, names_two_sides
 from .._tables.options import either, offer, option
 from .._tables.reading import table_contents
 from .._tables.table import Table
@@ -86,7 +86,7 @@ def _are_columns(source: Source, document: dict[str, list[Any]]) -> bool:
     names, lists = list(document), list(document.values())
     if len(set(map(len, lists))) > 1:
         return False
-    if source.options.group_by is not None or side_columns(names):
+    if source.options.group_by is not None or names_two_sides(names):
         return True
     if any(map(is_known, names)) and not all(map(NUMBERED.fullmatch, names)):
         return not keys_among(document, lists) or all(map(is_known, names))
